@@ -1,0 +1,38 @@
+/* A chain of stages, run over a chunk in one call.
+ *
+ * Output does not depend on how the input is cut into chunks. Input saturates at
+ * +-EB_INPUT_LIMIT; NaN is for the caller to keep out (guard.h). */
+#ifndef EB_PIPELINE_H
+#define EB_PIPELINE_H
+
+#include "chunk.h"
+#include "stage.h"
+
+typedef struct eb_pipeline eb_pipeline;
+
+typedef struct {
+    double *data;
+    size_t frame_step, column_step; /* in doubles */
+    int64_t *samples;               /* the newest input sample behind each frame; may be NULL */
+} eb_output;
+
+eb_pipeline *eb_pipeline_create(size_t channels);
+void eb_pipeline_destroy(eb_pipeline *);
+
+/* Takes over the stage. Fails, and destroys it, if it is NULL, if its width is not that of the
+ * chain so far, or if memory runs out. */
+bool eb_pipeline_append(eb_pipeline *, eb_stage *);
+
+size_t eb_pipeline_width(const eb_pipeline *);
+
+/* The most frames that so many samples can give: the room that the output needs. */
+size_t eb_pipeline_max_frames(const eb_pipeline *, size_t samples);
+
+/* Returns the number of frames written. `first_sample` numbers the chunk's first sample. */
+size_t eb_pipeline_process(eb_pipeline *, const eb_chunk *, int64_t first_sample,
+                           const eb_output *);
+
+/* Forgets the recent signal, as after a break in it. Baselines are kept. */
+void eb_pipeline_restart(eb_pipeline *);
+
+#endif

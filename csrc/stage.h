@@ -1,0 +1,68 @@
+/* The streaming stages of a front end.
+ *
+ * A stage turns frames into frames. A frame is one instant: `width` doubles, stored in
+ * eb_padded(width). Each carries the index of the newest input sample that it depends on.
+ *
+ * Constructors copy their arguments, and return NULL for a size of zero or when memory runs
+ * out. Nothing else allocates. A stage is used by appending it to a pipeline (pipeline.h). */
+#ifndef EB_STAGE_H
+#define EB_STAGE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "spectrum.h"
+
+typedef struct {
+    double *frames;
+    int64_t *samples;
+    size_t count;
+} eb_block;
+
+typedef struct eb_stage eb_stage;
+struct eb_stage {
+    size_t in_width, out_width;
+    size_t up, down; /* n frames in give at most ceil(n up / down) out */
+    void (*process)(eb_stage *, const eb_block *in, eb_block *out);
+    void (*restart)(eb_stage *); /* forget the recent signal; NULL if there is nothing to forget */
+    void (*release)(eb_stage *); /* free what the stage owns besides itself; may be NULL */
+};
+
+void eb_stage_destroy(eb_stage *);
+
+/* For stages that give one frame for each that they take. */
+void eb_block_copy_timing(const eb_block *in, eb_block *out);
+
+/* y = M x. `matrix` is (outputs, inputs), row-major. */
+eb_stage *eb_spatial_create(size_t inputs, size_t outputs, const double *matrix);
+
+/* Second-order sections. `sos` is (width, sections, 6): SciPy's b0 b1 b2 a0 a1 a2, one cascade
+ * for each channel. With `steady` the state starts as if the first frame had always been there;
+ * that needs a filter with no pole at 0 Hz. Otherwise it starts from zero. */
+eb_stage *eb_sos_create(size_t width, size_t sections, const double *sos, bool steady);
+
+/* Polyphase FIR, as SciPy's upfirdn: y[m] = sum over k of taps[k] u[m down - k], where u is the
+ * input with up - 1 zeros after each frame. With up = down = 1 it is a plain FIR filter.
+ * `steady` is as above. */
+eb_stage *eb_fir_create(size_t width, const double *taps, size_t count, size_t up, size_t down,
+                        bool steady);
+
+/* The spectrum of each channel's latest window, every `hop` frames from the first full window.
+ * Channel c uses spectra[c]; all have one window length, and their outputs are joined in order.
+ * The stage owns the spectra from this call on, even if it fails. */
+eb_stage *eb_sliding_create(size_t width, eb_spectrum *const *spectra, size_t hop);
+
+/* y = ln(max(x, floor)) */
+eb_stage *eb_log_create(size_t width, double floor);
+
+/* A first-order high-pass that starts from a known level:
+ *   y = x - m;  n = min(n + 1, memory);  m += y / n
+ * m starts at `level` and n at `weight`, both counts in frames. So m is first the mean of that
+ * level and all frames since, and later an exponential average. A restart keeps m and n. */
+eb_stage *eb_baseline_create(size_t width, const double *level, double weight, double memory);
+
+/* The latest `length` frames, `step` apart and oldest first, joined into one. */
+eb_stage *eb_history_create(size_t width, size_t length, size_t step);
+
+#endif

@@ -1,0 +1,56 @@
+"""The C core. `csrc/stage.h` gives each stage's equation."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats, Indices
+
+def kernel_name() -> str:
+    """The vector instructions in use: avx2, sse2, neon or generic."""
+
+def force_baseline_kernels(force: bool) -> None: ...
+def as_chunk(chunk: ArrayLike, rows: int) -> Floats:
+    """`chunk` as a (rows, samples) float64 array, copied only if it has to be."""
+
+class Guard:
+    """Checks the given `rows` of chunks that have `source_rows` rows."""
+
+    def __init__(self, source_rows: int, rows: Sequence[int], flat_samples: int) -> None: ...
+    def scan(self, chunk: ArrayLike) -> tuple[int, int, int]:
+        """Takes the leading samples that share a verdict: (how many, fault code, channel)."""
+
+class Pipeline:
+    """Runs its stages on the given `rows` of chunks that have `source_rows` rows."""
+
+    def __init__(self, source_rows: int, rows: Sequence[int]) -> None: ...
+    @property
+    def width(self) -> int: ...
+    def add_spatial(self, matrix: Floats) -> None: ...
+    def add_sos(self, sos: Floats, steady: bool) -> None: ...
+    def add_fir(self, taps: Floats, up: int, down: int, steady: bool) -> None: ...
+    def add_spectra(self, spectra: list[Spectrum], hop: int) -> None: ...
+    def add_log(self, floor: float) -> None: ...
+    def add_baseline(self, level: Floats, weight: float, memory: float) -> None: ...
+    def add_history(self, length: int, step: int) -> None: ...
+    def restart(self) -> None: ...
+    def frames(self, chunk: ArrayLike, first_sample: int = 0) -> tuple[Indices, Floats]:
+        """The newest input sample behind each frame, and the (frames, width) output."""
+
+    def signals(self, chunk: ArrayLike) -> Floats:
+        """The output as (width, frames)."""
+
+class Spectrum:
+    """Burg's method of the given `order`, or Welch's if there is a `taper`."""
+
+    def __init__(
+        self,
+        window: int,
+        rate: float,
+        freqs_hz: Floats,
+        *,
+        order: int = 0,
+        taper: Floats | None = None,
+        step: int = 1,
+    ) -> None: ...
+    def estimate(self, windows: Floats) -> Floats: ...

@@ -1,0 +1,65 @@
+from libc.stdint cimport int64_t
+
+
+cdef extern from "kernels.h" nogil:
+    ctypedef struct eb_kernels:
+        const char *name
+    const eb_kernels *eb_active_kernels()
+    void eb_force_baseline_kernels(bint force)
+
+cdef extern from "chunk.h" nogil:
+    ctypedef struct eb_chunk:
+        const double *data
+        const size_t *rows
+        ptrdiff_t row_step
+        ptrdiff_t sample_step
+        size_t samples
+
+cdef extern from "spectrum.h" nogil:
+    ctypedef struct eb_spectrum:
+        pass
+    eb_spectrum *eb_burg_create(size_t window, size_t order, double rate, const double *freqs_hz,
+                                size_t bins)
+    eb_spectrum *eb_welch_create(size_t window, const double *taper, size_t segment, size_t step,
+                                 double rate, const double *freqs_hz, size_t bins)
+    void eb_spectrum_batch(eb_spectrum *, const double *windows, size_t count, double *scratch,
+                           double *densities)
+
+cdef extern from "stage.h" nogil:
+    ctypedef struct eb_stage:
+        pass
+    eb_stage *eb_spatial_create(size_t inputs, size_t outputs, const double *matrix)
+    eb_stage *eb_sos_create(size_t width, size_t sections, const double *sos, bint steady)
+    eb_stage *eb_fir_create(size_t width, const double *taps, size_t count, size_t up, size_t down,
+                            bint steady)
+    eb_stage *eb_sliding_create(size_t width, eb_spectrum **spectra, size_t hop)
+    eb_stage *eb_log_create(size_t width, double floor)
+    eb_stage *eb_baseline_create(size_t width, const double *level, double weight, double memory)
+    eb_stage *eb_history_create(size_t width, size_t length, size_t step)
+
+cdef extern from "pipeline.h" nogil:
+    ctypedef struct eb_pipeline:
+        pass
+    ctypedef struct eb_output:
+        double *data
+        size_t frame_step
+        size_t column_step
+        int64_t *samples
+    eb_pipeline *eb_pipeline_create(size_t channels)
+    void eb_pipeline_destroy(eb_pipeline *)
+    bint eb_pipeline_append(eb_pipeline *, eb_stage *)
+    size_t eb_pipeline_width(const eb_pipeline *)
+    size_t eb_pipeline_max_frames(const eb_pipeline *, size_t samples)
+    size_t eb_pipeline_process(eb_pipeline *, const eb_chunk *, int64_t first_sample,
+                               const eb_output *)
+    void eb_pipeline_restart(eb_pipeline *)
+
+cdef extern from "guard.h" nogil:
+    ctypedef struct eb_guard:
+        pass
+    ctypedef struct eb_verdict:
+        int fault
+        size_t channel
+        size_t samples
+    eb_guard *eb_guard_create(size_t channels, size_t flat_samples)
+    eb_verdict eb_guard_scan(eb_guard *, const eb_chunk *)
