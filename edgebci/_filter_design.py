@@ -48,10 +48,12 @@ def _analog_sections(
     pole: complex, kind: str, edges: Floats
 ) -> list[tuple[list[float], list[float]]]:
     """(numerator, denominator) in falling powers of s, for a prototype pole and its conjugate."""
+    numerator: list[float]
     if kind in ("lowpass", "highpass"):
-        edge = edges[0]
+        edge = float(edges[0])
         if pole.imag == 0:
-            return [([0, edge] if kind == "lowpass" else [1, 0], [1, edge])]
+            numerator = [0, edge] if kind == "lowpass" else [1, 0]
+            return [(numerator, [1, edge])]
         numerator = [0, 0, edge**2] if kind == "lowpass" else [1, 0, 0]
         return [(numerator, [1, -2 * pole.real * edge, edge**2])]
 
@@ -105,7 +107,9 @@ def resampler_taps(from_rate: float, to_rate: float, keep_hz: float) -> tuple[Fl
             f"a rate of {slower:g} Hz is too low to carry {keep_hz:g} Hz; "
             f"it takes {2.1 * keep_hz:g} Hz or more"
         )
-    down, up = Fraction(from_rate / to_rate).limit_denominator(_MAX_RESAMPLER_PHASES).as_integer_ratio()
+    down, up = (
+        Fraction(from_rate / to_rate).limit_denominator(_MAX_RESAMPLER_PHASES).as_integer_ratio()
+    )
 
     # Kaiser's formulas for the length and the window's shape.
     duration_s = (_RESAMPLER_ATTENUATION_DB - 7.95) / (2.285 * 2 * math.pi * transition_hz)

@@ -71,4 +71,6 @@ def burg_psd(windows: ArrayLike, order: int, rate: float, freqs: ArrayLike) -> F
     if not np.isfinite(samples).all():
         raise ValueError("the windows hold NaN or infinity")
     spectrum = _core.Spectrum(length, rate, freqs_hz, order=order)
-    return spectrum.estimate(samples.reshape(-1, length)).reshape(*samples.shape[:-1], freqs_hz.size)
+    return spectrum.estimate(samples.reshape(-1, length)).reshape(
+        *samples.shape[:-1], freqs_hz.size
+    )

@@ -1,0 +1,45 @@
+"""The `edgebci` command."""
+
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._errors import DeviceError, InputError
+from .messages import tell
+from .parser import parse_arguments
+
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 when done, 2 for bad usage or input, and 1 for any other failure."""
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    try:
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        # Imported on demand, so that each command loads only what it needs.
+        importlib.import_module(f"{__name__}.{arguments.command}").main(arguments)
+        if sys.stdout:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader has all it wants. This keeps Python from flushing again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if os.environ.get("EDGEBCI_DEBUG"):
+            raise
+        tell(f"error: {_describe(error)}")
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, InputError | DeviceError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    cause = " ".join(str(error).split())
+    return f"{type(error).__name__}: {cause}\nPlease report this; EDGEBCI_DEBUG=1 shows where."

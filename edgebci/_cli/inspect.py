@@ -1,0 +1,91 @@
+"""edgebci inspect"""
+
+import argparse
+import dataclasses
+import json
+from pathlib import Path
+
+from .._edf import is_recording, read_recording
+from .._front_end import build_front_end
+from .._model import Model, load_model
+from .._recording import Recording
+from .messages import print_table
+
+# Every ONNX exporter begins the file with its first field, the IR version.
+_ONNX_FIRST_BYTE = b"\x08"
+
+
+def main(arguments: argparse.Namespace) -> None:
+    path: Path = arguments.file
+    if not is_recording(path) and _looks_like_model(path):
+        _show_model(load_model(path), arguments.json)
+    else:
+        _show_recording(read_recording(path), arguments.json)
+
+
+def _looks_like_model(path: Path) -> bool:
+    with path.open("rb") as file:
+        return path.suffix.lower() == ".onnx" or file.read(1) == _ONNX_FIRST_BYTE
+
+
+def _show_recording(recording: Recording, as_json: bool) -> None:
+    std_uv = [float(recording.read_channel(row).std()) for row in range(len(recording.channels))]
+    events = recording.event_counts()
+    if as_json:
+        summary = {
+            "type": "recording",
+            "rate": recording.rate,
+            "channels": recording.channels,
+            "samples": recording.samples,
+            "events": events,
+            "std_uv": std_uv,
+            "simulated": recording.simulated,
+        }
+        print(json.dumps(summary))
+        return
+    spreads = [f"{name} {std:.0f}" for name, std in zip(recording.channels, std_uv, strict=True)]
+    print_table(
+        [
+            ("Recording", recording.name + (" (simulated)" if recording.simulated else "")),
+            ("Length", f"{recording.samples / recording.rate:g} s at {recording.rate:g} Hz"),
+            ("Events", ", ".join(f"{name} x {n}" for name, n in events.items()) or "none"),
+            ("Channels", f"{len(spreads)}, with their standard deviations in uV:"),
+            *(("", ", ".join(spreads[at : at + 8])) for at in range(0, len(spreads), 8)),
+        ]
+    )
+
+
+def _show_model(model: Model, as_json: bool) -> None:
+    info = model.info
+    front_end = build_front_end(info.front_end, info.rate, len(info.channels))
+    delay_s = sum(front_end.delays_s)
+    if as_json:
+        summary = {"type": "model", "format_version": model.format_version}
+        summary |= dataclasses.asdict(info) | {"self_test": "passed", "delay_s": delay_s}
+        print(json.dumps(summary))
+        return
+    training, policy, calibration = info.training, info.policy, info.calibration
+    files = ", ".join(file.name for file in training.files)
+    labels = (f"{name} ({'+'.join(training.labels.get(name, []))})" for name in info.classes)
+    stages = zip(info.front_end, front_end.delays_s, strict=True)
+    print_table(
+        [
+            ("Model", f"format version {model.format_version}, self-test passed"),
+            ("Recipe", f"{training.recipe}, seed {training.seed}"),
+            ("Trained on", files + (" (simulated)" if calibration.simulated else "")),
+            ("Amplifier", f"{calibration.board or 'not recorded'}, {info.rate:g} Hz"),
+            ("Channels", ", ".join(info.channels)),
+            ("Classes", ", ".join(labels)),
+            ("Accuracy", str(info.score or "not measured")),
+            *([("", f"balanced, by {info.score.method}")] if info.score else []),
+            ("Start", f"p at least {policy.start_p:g} for {policy.start_s:g} s"),
+            ("Stop", f"p below {policy.stop_p:g} for {policy.stop_s:g} s"),
+            ("Warm-up", f"{info.warmup_s:.1f} s"),
+            (
+                "Front end",
+                f"{front_end.pipeline.width} features, {front_end.frame_rate:g} times a second, "
+                f"delayed by {delay_s:.2f} s:",
+            ),
+            *(("", f"{stage.kind:12} {1000 * delay:4.0f} ms") for stage, delay in stages),
+        ]
+    )

@@ -1,0 +1,190 @@
+"""The commands and their flags."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from .._errors import InputError
+from .._version import VERSION
+
+DISCLAIMER = "edgebci is a research tool, not a medical device."
+
+# Their values can begin with a dash, which argparse would take for a flag.
+_DASHED_VALUES = ("--wiring", "--board")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    joined: list[str] = []
+    for word in argv:
+        if joined and joined[-1] in _DASHED_VALUES and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return _build_parser().parse_args(joined or ["--help"])
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="edgebci",
+        description="Turns EEG into a command for a device. Try: edgebci demo",
+        epilog=DISCLAIMER,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"edgebci {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary, add_flags in (
+        ("demo", "run a bundled model on simulated EEG", _demo_flags),
+        ("simulate", "write a simulated calibration recording", _simulate_flags),
+        ("inspect", "describe a recording or a model", _inspect_flags),
+        ("train", "train a model on recordings", _train_flags),
+        ("evaluate", "score a model on recordings that it has not seen", _evaluate_flags),
+        ("run", "decode a source and drive the outputs", _run_flags),
+    ):
+        # No abbreviations: a flag added later would break scripts that relied on one.
+        add_flags(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    return parser
+
+
+def _demo_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--duration", type=seconds, default=30.0, metavar="S", help="default: 30")
+    parser.add_argument("--fast", action="store_true", help="do not wait for real time")
+    _add_json(parser, "one line of JSON for each decision")
+
+
+def _simulate_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="FILE", help="an .edf or .bdf file")
+    _add_seed(parser)
+    add("--duration", type=whole(1, 7200), default=240, metavar="S", help="default: 240")
+    add("--rate", type=whole(125, 2000), default=250, metavar="HZ", help="default: 250")
+    add("--force", action="store_true", help="replace a file that is no simulation")
+
+
+def _inspect_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a model")
+    _add_json(parser, "print JSON")
+
+
+def _train_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    _add_recordings(parser)
+    add("--out", type=Path, required=True, metavar="M.onnx", help="the model file to write")
+    add("--recipe", metavar="NAME|FILE", help="a built-in recipe or a TOML file; default: walk")
+    add(
+        "--channels",
+        type=names,
+        metavar="Cz,C1,...",
+        help="the electrodes that the recipe may use",
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        dest="settings",
+        metavar="KEY=VALUE",
+        help="change an option of the recipe, such as spectrum=welch, laplacian=large or head=lda",
+    )
+    _add_seed(parser)
+
+
+def _evaluate_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, required=True, metavar="M.onnx")
+    _add_recordings(parser)
+    _add_json(parser, "print JSON")
+
+
+def _run_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, required=True, metavar="M.onnx")
+    parser.add_argument("--duration", type=seconds, metavar="S", help="stop after this long")
+
+    group = parser.add_argument_group("source")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--board", metavar="NAME", help="a BrainFlow board: cyton, cyton-daisy, synthetic, ...")
+    add("--replay", type=Path, metavar="FILE", help="an EDF or BDF recording")
+    add("--simulate", action="store_true", help="simulated EEG")
+    add = group.add_argument
+    add("--port", help="the amplifier's serial port")
+    add(
+        "--board-option",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any BrainFlow connection parameter: mac_address, ip_address, timeout, ...",
+    )
+    _add_wiring(group)
+    add("--fast", action="store_true", help="replay or simulate without waiting for real time")
+    add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for --simulate")
+
+    group = parser.add_argument_group("outputs")
+    add = group.add_argument
+    _add_json(group, "one line of JSON for each decision")
+    add("--serial", metavar="PORT", help="send frames to this serial port")
+    add("--baud", type=whole(300, 4_000_000), metavar="N", help="for --serial; default: 115200")
+    add(
+        "--gpio",
+        action="append",
+        default=[],
+        metavar="walk=17",
+        help="the pin (BCM number) that is high during a class",
+    )
+    add("--gpio-chip", metavar="LABEL|PATH", help="default: a Raspberry Pi's header")
+
+
+def _add_recordings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="EDF or BDF recordings")
+    parser.add_argument(
+        "--classes",
+        metavar="rest=T0,walk=T2",
+        help="the event labels of each class; + joins labels",
+    )
+    _add_wiring(parser)
+
+
+def _add_wiring(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--wiring",
+        type=names,
+        metavar="Cz,C1,-,...",
+        help="the electrode on each input in order, - for an unused one",
+    )
+
+
+def _add_json(parser: argparse._ActionsContainer, summary: str) -> None:
+    parser.add_argument("--json", action="store_true", help=summary)
+
+
+def _add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=whole(0, 2**32 - 1), default=0, metavar="N", help="default: 0"
+    )
+
+
+def names(text: str) -> list[str]:
+    parts = [name.strip() for name in text.split(",")]
+    if not all(parts):
+        raise argparse.ArgumentTypeError(f"{text!r} has an empty name; write it as Cz,C1,C2")
+    return parts
+
+
+def seconds(text: str) -> float:
+    if not 0 < (value := float(text)) < 1e9:
+        raise argparse.ArgumentTypeError(f"expected seconds above 0, not {text!r}")
+    return value
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not (low <= (value := float(text)) <= high and value == math.floor(value)):
+            raise argparse.ArgumentTypeError(
+                f"expected a whole number from {low} to {high}, not {text!r}"
+            )
+        return int(value)
+
+    return number

@@ -1,0 +1,45 @@
+"""What the decoder tells the outputs."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+REST = "rest"
+
+# The numbers go on the wire in serial frames, so they never change.
+FAULT_CODES = {
+    None: 0,
+    "warmup": 1,
+    "stall": 2,
+    "flat": 4,
+    "nan": 8,
+    "model": 9,
+    "stopped": 10,
+}
+
+
+class Fault(NamedTuple):
+    name: str
+    channel: str | None = None
+
+
+WARMUP = Fault("warmup")
+
+
+@dataclass(slots=True)
+class Decision:
+    """One decision, with the fields of a line of `edgebci run --json`."""
+
+    sample: int
+    """The index of the newest input sample used."""
+    time: float
+    """`sample` over the source's rate, in seconds."""
+    state: str
+    """The class that the outputs are told."""
+    p: dict[str, float] | None
+    """Each class's probability, or None while there is no estimate."""
+    fault: str | None
+    """Why the state is held at rest, or None."""
+    latency_us: int = field(default=0, compare=False)
+    """The time from receiving the chunk to this decision."""
+    channel: str | None = None
+    """The electrode at fault, where one is."""

@@ -1,0 +1,96 @@
+"""Signal checks -> front end -> classifier -> policy."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from time import perf_counter_ns
+from typing import Self
+
+from numpy.typing import ArrayLike
+
+from ._channels import find_rows, tidy
+from ._decision import REST, Decision, Fault
+from ._errors import InputError
+from ._features import FeatureStream
+from ._model import Model, load_model
+from ._policy import Switch
+from ._stages import Resample
+
+_BAD_OUTPUT = Fault("model")
+
+
+class Decoder:
+    """Turns a stream of samples into decisions. Create one with `Decoder.load`."""
+
+    def __init__(self, model: Model, rate: float, channels: Sequence[str]) -> None:
+        info = model.info
+        if rate != info.rate and not any(isinstance(stage, Resample) for stage in info.front_end):
+            raise InputError(f"the model runs only at {info.rate:g} Hz, not at {rate:g} Hz")
+        self._rate = float(rate)
+        self._classes = tuple(info.classes)
+        self._features = FeatureStream(
+            info.front_end,
+            info.warmup_s,
+            rate,
+            [tidy(name) for name in channels],
+            find_rows(info.channels, channels),
+        )
+        self._classifier = model.new_classifier()
+        self._switch = Switch(info.policy, rate)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        rate: float | None = None,
+        channels: Sequence[str] | None = None,
+    ) -> Self:
+        """Opens a model file and runs its self-test.
+
+        `rate` is the source's, in Hz, and `channels` names the rows of its chunks; rows that the
+        model does not use are ignored. Both default to the model's own. Raises `InputError` for a
+        file that cannot be used or a channel that is missing.
+        """
+        if isinstance(channels, str):
+            raise InputError(f"channels is a list of names, not the single text {channels!r}")
+        model = load_model(Path(path))
+        channels = model.info.channels if channels is None else list(channels)
+        find_rows(
+            model.info.channels, channels, advice="Name each row of a chunk in channels=[...]."
+        )
+        return cls(model, model.info.rate if rate is None else rate, channels)
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The class names, `rest` first."""
+        return self._classes
+
+    def push(self, chunk: ArrayLike) -> list[Decision]:
+        """Takes the next (channels, samples) microvolts; returns the decisions they complete.
+
+        The decisions do not depend on how the stream is cut into chunks.
+        """
+        received_ns = perf_counter_ns()
+        classes = self._classes
+        decisions = []
+        for sample, features in self._features.push(chunk):
+            if isinstance(features, Fault):
+                decision = self._rest(sample, features)
+            elif not 0.99 < sum(p := self._classifier.predict(features)) < 1.01:
+                decision = self._rest(sample, _BAD_OUTPUT)
+            else:
+                state = classes[self._switch.update(sample, p)]
+                by_class = dict(zip(classes, p))  # noqa: B905 (a keyword makes zip twice as slow)
+                decision = Decision(sample, sample / self._rate, state, by_class, None)
+            decision.latency_us = (perf_counter_ns() - received_ns) // 1000
+            decisions.append(decision)
+        return decisions
+
+    def _rest(self, sample: int, fault: Fault) -> Decision:
+        self._switch.reset()
+        return Decision(sample, sample / self._rate, REST, None, fault.name, channel=fault.channel)
+
+    def _interrupt(self, fault: Fault) -> Decision:
+        """For a fault that the samples do not show: rests now, and warms up afresh afterwards."""
+        self._features.restart()
+        return self._rest(max(self._features.next_sample - 1, 0), fault)

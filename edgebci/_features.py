@@ -1,0 +1,93 @@
+"""Signal checks and front end together: the one path from samples to features.
+
+Training, evaluation, replay and live runs all go through `FeatureStream`.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Floats
+from ._decision import WARMUP, Fault
+from ._front_end import build_front_end
+from ._stages import Stage
+
+# How often a fault is reported while it lasts.
+REPORT_EVERY_S = 0.05
+
+# Real EEG at 1 uV a step repeats a value for up to 75 ms in the PhysioNet runs.
+_FLAT_S = 0.15
+
+# In the order of eb_signal_fault in csrc/guard.h.
+_SIGNAL_FAULTS = ("", "nan", "flat")
+
+# At an input sample, either features or the reason why there are none.
+Step: TypeAlias = tuple[int, Floats | Fault]
+
+
+class FeatureStream:
+    def __init__(
+        self,
+        stages: Sequence[Stage],
+        warmup_s: float,
+        rate: float,
+        channels: Sequence[str],
+        rows: Sequence[int],
+    ) -> None:
+        """`channels` names every row of the chunks to come, and `rows` picks those in use."""
+        self._pipeline = build_front_end(stages, rate, len(channels), rows).pipeline
+        self._guard = _core.Guard(len(channels), rows, max(2, round(_FLAT_S * rate)))
+        self._source_rows = len(channels)
+        self._names = [channels[row] for row in rows]
+        self._warmup_samples = round(warmup_s * rate)
+        self._report_samples = max(1, int(REPORT_EVERY_S * rate))
+        self._ready_at = self._warmup_samples
+        self._reported: Fault | None = None
+        self._next_report = 0
+        self.next_sample = 0
+        self.width = self._pipeline.width
+
+    def push(self, chunk: ArrayLike) -> list[Step]:
+        remaining = _core.as_chunk(chunk, self._source_rows)
+        steps: list[Step] = []
+        while size := remaining.shape[1]:
+            count, code, channel = self._guard.scan(remaining)
+            if code:
+                fault = Fault(_SIGNAL_FAULTS[code], self._names[channel])
+                self._report(fault, self.next_sample + count, steps)
+                self.next_sample += count
+                self.restart()
+            else:
+                self._extract(remaining if count == size else remaining[:, :count], count, steps)
+            if count == size:
+                break
+            remaining = remaining[:, count:]
+        return steps
+
+    def restart(self) -> None:
+        """After a break in the signal: empties the filters and begins a fresh warm-up."""
+        self._pipeline.restart()
+        self._ready_at = self.next_sample + self._warmup_samples
+
+    def _extract(self, chunk: Floats, count: int, steps: list[Step]) -> None:
+        samples, frames = self._pipeline.frames(chunk, self.next_sample)
+        earliest = self._ready_at
+        if self.next_sample < earliest:
+            self._report(WARMUP, min(self.next_sample + count, earliest), steps)
+        for index, sample in enumerate(samples.tolist()):
+            # A source slower than the front end can give two frames for one sample.
+            if sample >= earliest:
+                steps.append((sample, frames[index]))
+                earliest = sample + 1
+                self._reported = None
+        self.next_sample += count
+
+    def _report(self, fault: Fault, stop: int, steps: list[Step]) -> None:
+        """Reports a fault that lasts until `stop`: at once if it is new, and then regularly."""
+        first = self._next_report if fault == self._reported else self.next_sample
+        for sample in range(max(first, self.next_sample), stop, self._report_samples):
+            steps.append((sample, fault))
+            self._next_report = sample + self._report_samples
+        self._reported = fault

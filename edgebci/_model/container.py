@@ -1,0 +1,56 @@
+"""Finds the graph and the metadata in an ONNX file.
+
+The device has no `onnx` package, and the version and checksum have to be read before ONNX Runtime
+sees a graph that may be damaged or too new for it. So this walks the top level of the protobuf.
+"""
+
+from collections.abc import Iterator
+
+# Field numbers in onnx.proto: of ModelProto, then of StringStringEntryProto.
+_GRAPH, _METADATA = 7, 14
+_KEY, _VALUE = 1, 2
+
+_VARINT, _LENGTH_DELIMITED = 0, 2
+_MAX_FIELDS = 10_000
+
+
+def split_onnx(content: bytes) -> tuple[bytes, dict[bytes, bytes]]:
+    """The serialised graph and the metadata. Raises ValueError if `content` is no ONNX model."""
+    graph = b""
+    metadata = {}
+    for number, payload in _fields(content):
+        if number == _GRAPH:
+            graph += payload  # Protobuf merges a message that appears twice.
+        elif number == _METADATA:
+            entry = dict(_fields(payload))
+            metadata[entry.get(_KEY, b"")] = entry.get(_VALUE, b"")
+    if not graph:
+        raise ValueError("it holds no graph")
+    return graph, metadata
+
+
+def _fields(message: bytes) -> Iterator[tuple[int, bytes]]:
+    """The length-delimited fields of a message whose other fields are all varints."""
+    at = 0
+    for _ in range(_MAX_FIELDS):
+        if at == len(message):
+            return
+        tag, at = _varint(message, at)
+        value, at = _varint(message, at)
+        if tag & 7 == _LENGTH_DELIMITED:
+            if at + value > len(message):
+                raise ValueError("it ends too soon")
+            yield tag >> 3, message[at : at + value]
+            at += value
+        elif tag & 7 != _VARINT:
+            break
+    raise ValueError("its structure is not ONNX")
+
+
+def _varint(message: bytes, at: int) -> tuple[int, int]:
+    value = 0
+    for index, byte in enumerate(message[at : at + 10]):
+        value |= (byte & 0x7F) << 7 * index
+        if byte < 0x80:
+            return value, at + index + 1
+    raise ValueError("it ends too soon")

@@ -1,0 +1,94 @@
+"""Reads and checks a model file, and makes the metadata entry for one."""
+
+import dataclasses
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from .._classifier import Classifier
+from .._errors import InputError
+from .._files import read_bytes
+from .._schema import parse
+from .._version import VERSION
+from . import self_test
+from .container import split_onnx
+from .info import ModelInfo
+
+FORMAT_VERSION = 1
+METADATA_KEY = "edgebci"
+MAX_BYTES = 256 << 20
+
+
+@dataclasses.dataclass(frozen=True)
+class Model:
+    info: ModelInfo
+    content: bytes
+    format_version: int
+
+    def new_classifier(self) -> Classifier:
+        features = len(self.info.self_test.last_features)
+        return Classifier(self.content, features, len(self.info.classes))
+
+
+def load_model(path: Path) -> Model:
+    content = read_bytes(path, "model", limit=MAX_BYTES)
+    try:
+        return parse_model(content)
+    except InputError as error:
+        raise InputError(f"cannot use the model {path}: {error}") from None
+
+
+def parse_model(content: bytes) -> Model:
+    """Checks, in order: ONNX, ours, version, checksum, metadata and self-test."""
+    try:
+        graph, metadata = split_onnx(content)
+    except ValueError as error:
+        raise InputError(
+            f"it is damaged or not an ONNX file ({error}). Copy it again, or make one with "
+            "edgebci train"
+        ) from None
+    if METADATA_KEY.encode() not in metadata:
+        raise InputError(
+            f"it is an ONNX file with no {METADATA_KEY} metadata, so its channels and front end "
+            "are unknown. Make one with edgebci train"
+        )
+    document = _read_document(metadata[METADATA_KEY.encode()])
+    if document.pop("checksum", None) != _checksum(graph, document):
+        raise InputError(
+            "it is damaged or was edited: its checksum does not match, so its self-test cannot be "
+            "trusted. Copy or train it again"
+        )
+    version = document.pop("format_version")
+    model = Model(parse(ModelInfo, document), content, version)
+    self_test.check(model.info, model.new_classifier())
+    return model
+
+
+def metadata_entry(info: ModelInfo, onnx_content: bytes) -> str:
+    """The value to store under `METADATA_KEY` in the ONNX model `onnx_content`."""
+    document = {"format_version": FORMAT_VERSION, **dataclasses.asdict(info)}
+    checksum = _checksum(split_onnx(onnx_content)[0], document)
+    return json.dumps({**document, "checksum": checksum}, allow_nan=False)
+
+
+def _read_document(text: bytes) -> dict[str, Any]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError("it is damaged: its metadata is not valid JSON. Copy it again") from None
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError("it is damaged: its metadata has no format version. Copy it again")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"its format version {version} is newer than the {FORMAT_VERSION} that edgebci "
+            f"{VERSION} reads. Upgrade edgebci"
+        )
+    return dict(document)
+
+
+def _checksum(graph: bytes, document: dict[str, Any]) -> str:
+    """Over the content and not its layout, so that a tool may load and save the file."""
+    canonical = json.dumps(document, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(graph + canonical.encode()).hexdigest()

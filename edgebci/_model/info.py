@@ -1,0 +1,93 @@
+"""The model's metadata. A field here is a key of the format; see docs/model-file.md."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from .._channels import MAX_CHANNELS
+from .._decision import REST
+from .._errors import InputError
+from .._policy import Policy
+from .._schema import Between
+from .._stages import Rate, Stage
+
+MAX_CLASSES = 10
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The amplifier and wiring behind the training files, where they say."""
+
+    board: str | None = None
+    wiring: list[str] | None = None
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class TrainingFile:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Training:
+    recipe: str
+    options: dict[str, Any]
+    seed: int
+    files: list[TrainingFile]
+    labels: dict[str, list[str]]
+    """The event labels that stood for each class."""
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Balanced accuracy on held-out data. Both intervals are at 95% and count trials."""
+
+    balanced_accuracy: float
+    interval: Annotated[list[float], Between(2, 2)]
+    chance: float
+    chance_interval: Annotated[list[float], Between(2, 2)]
+    trials: dict[str, int]
+    method: str
+
+    @property
+    def above_chance(self) -> bool:
+        return self.balanced_accuracy > self.chance_interval[1]
+
+    def __str__(self) -> str:
+        low, high = self.interval
+        return (
+            f"{self.balanced_accuracy:.2f} (95% interval {low:.2f} to {high:.2f}); chance is "
+            f"{self.chance:.2f}, or up to {self.chance_interval[1]:.2f} with "
+            f"{sum(self.trials.values())} trials"
+        )
+
+
+@dataclass(frozen=True)
+class SelfTest:
+    """A synthetic signal at the model's rate, and what the workstation computed from it."""
+
+    signal: str
+    """Base64 of (channels, samples) little-endian int16, in steps of `step_uv`."""
+    step_uv: Annotated[float, Between(1e-6, 1e6)]
+    last_features: list[float]
+    last_probabilities: Annotated[list[list[float]], Between(1, 1024)]
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    channels: Annotated[list[str], Between(1, MAX_CHANNELS)]
+    unit: Literal["uV"]
+    rate: Rate
+    front_end: Annotated[list[Stage], Between(1, 64)]
+    warmup_s: Annotated[float, Between(0, 600)]
+    classes: Annotated[list[str], Between(2, MAX_CLASSES)]
+    policy: Policy
+    calibration: Calibration
+    training: Training
+    score: Accuracy | None
+    self_test: SelfTest
+
+    def __post_init__(self) -> None:
+        if self.classes[0] != REST or len(set(self.classes)) != len(self.classes):
+            raise InputError(f"classes must begin with {REST} and differ, unlike {self.classes}")

@@ -1,0 +1,37 @@
+"""One line of JSON for each decision."""
+
+import json
+from collections.abc import Sequence
+
+from .._decision import REST, Decision
+from .line_writer import LineWriter
+
+
+def json_line(decision: Decision) -> str:
+    fields = {
+        "sample": decision.sample,
+        "time": decision.time,
+        "state": decision.state,
+        "p": decision.p,
+        "fault": decision.fault,
+        "latency_us": decision.latency_us,
+    }
+    if decision.channel:
+        fields["channel"] = decision.channel
+    return json.dumps(fields) + "\n"
+
+
+class JsonOutput:
+    def __init__(self, writer: LineWriter) -> None:
+        self._writer = writer
+        self._latest: Decision | None = None
+
+    def send(self, decisions: Sequence[Decision], now_s: float) -> None:
+        if decisions:
+            self._latest = decisions[-1]
+            self._writer.write("".join(map(json_line, decisions)))
+
+    def close(self) -> None:
+        if (last := self._latest) and last.state != REST:
+            self._writer.write(json_line(Decision(last.sample, last.time, REST, None, "stopped")))
+        self._writer.close()

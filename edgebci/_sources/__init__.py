@@ -1,0 +1,27 @@
+"""Where samples come from."""
+
+from typing import Protocol
+
+from .._arrays import Floats
+
+
+class Source(Protocol):
+    name: str
+    rate: float
+    channels: list[str]
+    poll_s: float
+    """How long to sleep between reads. Zero for a source that runs as fast as it is read."""
+
+    def read(self, now_s: float) -> Floats | None:
+        """The samples since the last read, or None while connecting. It never waits."""
+
+    def finished(self, now_s: float) -> bool: ...
+
+    def cue_at(self, sample: int) -> str | None:
+        """What the person was told to do, where the source knows."""
+
+    def close(self) -> None: ...
+
+
+# BrainFlow has no blocking read. This costs a few percent of a core and adds 2.5 ms on average.
+POLL_S = 0.005

@@ -1,0 +1,110 @@
+"""BrainFlow made plain: boards by name, parameters as text, errors with their fix."""
+
+import importlib.resources
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from brainflow import board_shim
+from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
+from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
+
+from .._errors import DeviceError, InputError, suggest
+
+BUILD_GUIDE = "https://brainflow.readthedocs.io/en/stable/BuildBrainFlow.html"
+
+_NEEDS_MASTER = (BoardIds.PLAYBACK_FILE_BOARD, BoardIds.STREAMING_BOARD)
+_ADVICE = {
+    "INVALID_ARGUMENTS_ERROR": "It needs other parameters: give --port or --board-option",
+    "UNABLE_TO_OPEN_PORT_ERROR": "Check --port, that no other program has it open, and that you "
+    "are in the dialout group",
+}
+_USUAL_ADVICE = "Check that it is switched on, in range and on that port"
+
+
+@dataclass(frozen=True)
+class BoardLayout:
+    rate: float
+    eeg_rows: list[int]
+    names: list[str]
+    """The maker's default electrodes; empty if it has none."""
+
+
+def board_names() -> dict[str, int]:
+    return {_plain(board.name): board.value for board in BoardIds if board != BoardIds.NO_BOARD}
+
+
+def board_id(name: str) -> int:
+    """Takes `cyton-daisy`, `CYTON_DAISY_BOARD` or `2`."""
+    boards = board_names()
+    for known, number in boards.items():
+        if _plain(name).replace("-", "") == known.replace("-", "") or name == str(number):
+            return number
+    raise InputError(f"BrainFlow has no board {name!r}; {suggest(_plain(name), boards)}")
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace("_", "-").replace(" ", "-").replace("-board", "")
+
+
+def load_library() -> None:
+    # BrainFlow asks for the files of a module, which only Python 3.12 allows. Before that it
+    # falls back on pkg_resources, which current setuptools no longer has.
+    board_shim.files = lambda module: importlib.resources.files("brainflow")
+    try:
+        BoardShim.disable_board_logger()
+    except OSError:
+        raise DeviceError(
+            f"BrainFlow's libraries do not load on this {platform.machine()} machine; its wheel "
+            f"has none for ARM Linux. Build it from source: {BUILD_GUIDE}"
+        ) from None
+
+
+def open_board(name: str, options: Mapping[str, str]) -> tuple[Any, BoardLayout]:
+    """A BoardShim that is not yet connected, and the layout of its data."""
+    number, parameters = board_id(name), _parameters(options)
+    data_board = parameters.master_board if number in _NEEDS_MASTER else number
+    if data_board == BoardIds.NO_BOARD:
+        raise InputError(
+            f"{name} needs the board behind its data: --board-option master_board=cyton"
+        )
+    load_library()
+    try:
+        description = BoardShim.get_board_descr(data_board)
+    except BrainFlowError as error:
+        raise InputError(f"BrainFlow cannot describe the board {name}: {error}") from None
+    if not description.get("eeg_channels"):
+        raise InputError(f"the board {name} has no EEG channels")
+    names = description.get("eeg_names", "")
+    layout = BoardLayout(
+        rate=float(description["sampling_rate"]),
+        eeg_rows=description["eeg_channels"],
+        names=names.split(",") if names else [],
+    )
+    return BoardShim(number, parameters), layout
+
+
+def _parameters(options: Mapping[str, str]) -> Any:
+    parameters = BrainFlowInputParams()
+    known = vars(parameters)
+    for key, text in options.items():
+        field = key.replace("-", "_")
+        if field not in known:
+            raise InputError(f"BrainFlow has no parameter {key!r}; {suggest(field, known)}")
+        if field == "master_board":
+            known[field] = board_id(text)
+        elif isinstance(known[field], str):
+            known[field] = text
+        elif text.isdecimal() and len(text) < 10:
+            known[field] = int(text)
+        else:
+            raise InputError(f"the board option {key} must be a whole number, not {text!r}")
+    return parameters
+
+
+def explain(error: BrainFlowError, source: str) -> InputError | DeviceError:
+    """Why a connection failed: bad input if the parameters are at fault, else the device."""
+    code = BrainFlowExitCodes(error.exit_code).name
+    message = f"cannot connect to {source} ({code}). {_ADVICE.get(code, _USUAL_ADVICE)}"
+    return InputError(message) if code in _ADVICE else DeviceError(message)

@@ -1,0 +1,228 @@
+"""The stages that a model file can list, and how each is set up in the C core.
+
+A field here is a key of the model format. `add_to` appends the stage to a chain and returns the
+delay that it adds, in seconds.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+
+from . import _core
+from ._arrays import Floats
+from ._filter_design import MAX_ORDER, butterworth_sos, notch_sos, resampler_taps, sos_delay_s
+from ._schema import Between
+
+MAX_RATE = 50_000
+
+Rate: TypeAlias = Annotated[float, Between(1, MAX_RATE)]
+Order: TypeAlias = Annotated[int, Between(1, MAX_ORDER)]
+Frames: TypeAlias = Annotated[int, Between(1, 16384)]
+Row: TypeAlias = Annotated[list[float], Between(1, 4096)]
+Rows: TypeAlias = Annotated[list[Row], Between(1, 4096)]
+
+
+@dataclass
+class Chain:
+    """A pipeline being set up, and the frames a second that leave its last stage."""
+
+    pipeline: _core.Pipeline
+    rate: float
+
+    def add_filters(self, cascades: list[Floats]) -> None:
+        """Gives each cascade an equal share of the signals, in order."""
+        repeats = self.pipeline.width // len(cascades)
+        self.pipeline.add_sos(np.repeat(np.array(cascades), repeats, axis=0), True)
+
+
+@dataclass(frozen=True)
+class Spatial:
+    """Each row of `matrix` mixes the inputs into one output."""
+
+    matrix: Rows
+    kind: Literal["spatial"] = "spatial"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.pipeline.add_spatial(np.array(self.matrix, dtype=np.float64))
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Resample:
+    """Brings any source to `rate`. It filters at equal rates too, so that all look alike."""
+
+    rate: Rate
+    keep_hz: float
+    kind: Literal["resample"] = "resample"
+
+    def add_to(self, chain: Chain) -> float:
+        taps, up, down = resampler_taps(chain.rate, self.rate, self.keep_hz)
+        chain.pipeline.add_fir(taps, up, down, True)
+        delay_s = (len(taps) - 1) / 2 / (chain.rate * up)
+        chain.rate = self.rate
+        return delay_s
+
+
+@dataclass(frozen=True)
+class Butterworth:
+    shape: Literal["lowpass", "highpass", "bandpass", "bandstop"]
+    order: Order
+    edges_hz: list[float]
+    kind: Literal["butterworth"] = "butterworth"
+
+    def add_to(self, chain: Chain) -> float:
+        sos = butterworth_sos(self.order, self.edges_hz, self.shape, chain.rate)
+        chain.add_filters([sos])
+        passed_hz = {"highpass": chain.rate / 2, "bandpass": float(np.mean(self.edges_hz))}
+        return sos_delay_s(sos, passed_hz.get(self.shape, 0.0), chain.rate)
+
+
+@dataclass(frozen=True)
+class Notch:
+    freq_hz: float
+    quality: float
+    kind: Literal["notch"] = "notch"
+
+    def add_to(self, chain: Chain) -> float:
+        sos = notch_sos(self.freq_hz, chain.rate, self.quality)
+        chain.add_filters([sos])
+        return sos_delay_s(sos, 0.0, chain.rate)
+
+
+@dataclass(frozen=True)
+class Fir:
+    taps: Row
+    kind: Literal["fir"] = "fir"
+
+    def add_to(self, chain: Chain) -> float:
+        taps = np.array(self.taps, dtype=np.float64)
+        chain.pipeline.add_fir(taps, 1, 1, True)
+        # The centre of the taps' energy: the exact delay of a linear-phase filter.
+        centre = np.arange(len(taps)) @ taps**2 / (taps @ taps) if taps.any() else 0
+        return float(centre) / chain.rate
+
+
+@dataclass(frozen=True)
+class FilterBank:
+    """Every signal through the first Butterworth band-pass, then every signal through the next."""
+
+    order: Order
+    bands_hz: Annotated[list[list[float]], Between(1, 64)]
+    kind: Literal["filter-bank"] = "filter-bank"
+
+    def add_to(self, chain: Chain) -> float:
+        bank = [butterworth_sos(self.order, band, "bandpass", chain.rate) for band in self.bands_hz]
+        chain.pipeline.add_spatial(np.tile(np.eye(chain.pipeline.width), (len(bank), 1)))
+        chain.add_filters(bank)
+        return max(
+            sos_delay_s(sos, sum(band) / 2, chain.rate)
+            for sos, band in zip(bank, self.bands_hz, strict=True)
+        )
+
+
+@dataclass(frozen=True)
+class _SlidingSpectrum:
+    """Densities of the latest `window` frames, every `hop`: signal i at `freqs_hz[i]`."""
+
+    window: Frames
+    hop: Frames
+    freqs_hz: Rows
+
+    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+        raise NotImplementedError
+
+    def add_to(self, chain: Chain) -> float:
+        if not all(0 <= freq <= chain.rate / 2 for row in self.freqs_hz for freq in row):
+            raise ValueError(f"a spectrum's frequencies lie from 0 to {chain.rate / 2:g} Hz")
+        rows = [np.array(row, dtype=np.float64) for row in self.freqs_hz]
+        chain.pipeline.add_spectra([self.estimator(chain.rate, row) for row in rows], self.hop)
+        delay_s = (self.window - 1) / 2 / chain.rate
+        chain.rate /= self.hop
+        return delay_s
+
+
+@dataclass(frozen=True)
+class Burg(_SlidingSpectrum):
+    order: Order
+    kind: Literal["burg"] = "burg"
+
+    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+        if self.order >= self.window:
+            raise ValueError(f"Burg's order {self.order} needs a window over {self.window} samples")
+        return _core.Spectrum(self.window, rate, freqs_hz, order=self.order)
+
+
+@dataclass(frozen=True)
+class Welch(_SlidingSpectrum):
+    """Hann-tapered segments that overlap by half."""
+
+    segment: Annotated[int, Between(2, 16384)]
+    kind: Literal["welch"] = "welch"
+
+    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+        taper = np.hanning(self.segment + 1)[:-1]
+        return _core.Spectrum(self.window, rate, freqs_hz, taper=taper, step=self.segment // 2)
+
+
+@dataclass(frozen=True)
+class Periodogram(_SlidingSpectrum):
+    kind: Literal["periodogram"] = "periodogram"
+
+    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+        return _core.Spectrum(self.window, rate, freqs_hz, taper=np.ones(self.window))
+
+
+@dataclass(frozen=True)
+class Log:
+    floor: Annotated[float, Between(1e-300, 1e300)]
+    kind: Literal["log"] = "log"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.pipeline.add_log(self.floor)
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Subtracts a running mean. It starts at `level`, which counts as `weight_s` of signal, and
+    its time constant grows to `memory_s`."""
+
+    level: Annotated[list[float], Between(1, 65536)]
+    weight_s: Annotated[float, Between(0, 1e9)]
+    memory_s: Annotated[float, Between(1, 1e9)]
+    kind: Literal["baseline"] = "baseline"
+
+    def add_to(self, chain: Chain) -> float:
+        level = np.array(self.level, dtype=np.float64)
+        chain.pipeline.add_baseline(level, self.weight_s * chain.rate, self.memory_s * chain.rate)
+        return 0.0
+
+
+@dataclass(frozen=True)
+class History:
+    """The latest `length` frames, `step` apart and oldest first, as one."""
+
+    length: Frames
+    step: Annotated[int, Between(1, 256)]
+    kind: Literal["history"] = "history"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.pipeline.add_history(self.length, self.step)
+        return (self.length - 1) * self.step / 2 / chain.rate
+
+
+Stage: TypeAlias = (
+    Spatial
+    | Resample
+    | Butterworth
+    | Notch
+    | Fir
+    | FilterBank
+    | Burg
+    | Welch
+    | Periodogram
+    | Log
+    | Baseline
+    | History
+)

@@ -1,0 +1,95 @@
+"""Turns a Torch module and its description into the bytes of a model file."""
+
+import base64
+import logging
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import onnx
+import torch
+from torch import nn
+
+from edgebci._arrays import Floats
+from edgebci._classifier import INPUT_NAME, OUTPUT_NAME
+from edgebci._errors import InputError
+from edgebci._model import ModelInfo, parse_model
+from edgebci._model.file import METADATA_KEY, metadata_entry
+from edgebci._model.info import SelfTest
+from edgebci._model.self_test import PROBABILITY_TOLERANCE, signal_features
+from edgebci._stages import Stage
+from edgebci._version import VERSION
+
+from ._heads import apply_module
+
+# Old enough for every ONNX Runtime release that the device may have.
+_OPSET, _IR_VERSION = 18, 8
+
+_TEST_RMS_UV, _TEST_STEP_UV, _TEST_FRAMES = 20.0, 1 / 64, 8
+_COMPARED_ROWS = 500
+
+
+def make_self_test(
+    module: nn.Module, stages: Sequence[Stage], rate: float, channels: int, warmup_s: float
+) -> SelfTest:
+    """Noise for as long as the warm-up, with what the front end and Torch make of it."""
+    noise = np.random.default_rng(0).standard_normal((channels, round(warmup_s * rate)))
+    counts = np.round(noise * _TEST_RMS_UV / _TEST_STEP_UV).astype("<i2")
+    signal = base64.b64encode(counts.tobytes()).decode()
+    frames = signal_features(signal, _TEST_STEP_UV, stages, rate, channels)[-_TEST_FRAMES:]
+    return SelfTest(
+        signal, _TEST_STEP_UV, frames[-1].tolist(), apply_module(module, frames).tolist()
+    )
+
+
+def export_model(module: nn.Module, info: ModelInfo, features: Floats) -> bytes:
+    """The file's content, once it has loaded as on a device and matched Torch on `features`."""
+    graph = _to_onnx(module, features.shape[1])
+    entry = metadata_entry(info, graph.SerializeToString())
+    onnx.helper.set_model_props(graph, {METADATA_KEY: entry})
+    onnx.checker.check_model(graph, full_check=True)
+    content: bytes = graph.SerializeToString()
+
+    try:
+        classifier = parse_model(content).new_classifier()
+    except InputError as error:
+        raise RuntimeError(f"the exported model does not load: {error}") from None
+    rows = features[:: max(len(features) // _COMPARED_ROWS, 1)]
+    exported = np.array([classifier.predict(row) for row in rows])
+    difference = np.abs(exported - apply_module(module, rows)).max()
+    if not difference <= PROBABILITY_TOLERANCE:
+        raise RuntimeError(f"the exported model differs from Torch by {difference:.2g}")
+    return content
+
+
+def _to_onnx(module: nn.Module, features: int) -> onnx.ModelProto:
+    # The exporter logs about optional packages and warns about its own internals.
+    logging.getLogger("torch.onnx").setLevel(logging.ERROR)
+    with warnings.catch_warnings(action="ignore"):
+        program = torch.onnx.export(
+            module.eval(),
+            (torch.zeros(2, features),),
+            input_names=[INPUT_NAME],
+            output_names=[OUTPUT_NAME],
+            dynamic_shapes=({0: torch.export.Dim("batch")},),
+            opset_version=_OPSET,
+            dynamo=True,
+            verbose=False,
+        )
+    assert program is not None
+    model: onnx.ModelProto = program.model_proto
+    model.ir_version = _IR_VERSION
+    model.producer_name, model.producer_version = "edgebci", VERSION
+    # Its notes hold stack traces, with the paths of the machine that trained.
+    graph = model.graph
+    for part in (
+        graph,
+        *graph.node,
+        *graph.input,
+        *graph.output,
+        *graph.value_info,
+        *graph.initializer,
+    ):
+        part.ClearField("metadata_props")
+        part.ClearField("doc_string")
+    return model
