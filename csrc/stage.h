@@ -57,9 +57,8 @@ eb_stage *eb_sliding_create(size_t width, eb_spectrum *const *spectra, size_t ho
 eb_stage *eb_log_create(size_t width, double floor);
 
 /* A first-order high-pass that starts from a known level:
- *   y = x - m;  n = min(n + 1, memory);  m += y / n
- * m starts at `level` and n at `weight`, both counts in frames. So m is first the mean of that
- * level and all frames since, and later an exponential average. A restart keeps m and n. */
+ *   n = f n + 1;  s = f s + (x - level);  y = x - level - s / (weight + n)
+ * with f = 1 - 1 / memory, and both counts in frames. A restart keeps s and n. */
 eb_stage *eb_baseline_create(size_t width, const double *level, double weight, double memory);
 
 /* The latest `length` frames, `step` apart and oldest first, joined into one. */

@@ -185,8 +185,11 @@ class Log:
 
 @dataclass(frozen=True)
 class Baseline:
-    """Subtracts a running mean. It starts at `level`, which counts as `weight_s` of signal, and
-    its time constant grows to `memory_s`."""
+    """Subtracts the mean of the last `memory_s` or so and of `level`, which counts as `weight_s`.
+
+    `level` never fades. A plain running mean would take a long rest for the midpoint between rest
+    and walk, and then start at random.
+    """
 
     level: Annotated[list[float], Between(1, 65536)]
     weight_s: Annotated[float, Between(0, 1e9)]

@@ -38,7 +38,7 @@ class BandSpectra:
     order: stages.Order
     window_s: Annotated[float, Between(0.125, 8)]
     hop_samples: Annotated[int, Between(1, 200)]
-    smoothing_hz: Annotated[float, Between(0.01, 16)]
+    smoothing_hz: Annotated[float, Between(0.01, 500)]
     baseline_weight_s: Annotated[float, Between(0, 1e9)]
     baseline_memory_s: Annotated[float, Between(1, 1e9)]
 
@@ -53,6 +53,8 @@ class BandSpectra:
                 f"hop_samples {self.hop_samples} gives under {_MIN_DECISIONS_PER_S} decisions a "
                 f"second; use {int(self.rate / _MIN_DECISIONS_PER_S)} or less"
             )
+        if self.smoothing_hz > (highest_hz := self.rate / self.hop_samples / 4):
+            raise InputError(f"smoothing_hz is at most {highest_hz:g}, not {self.smoothing_hz:g}")
 
     def electrodes(self, present: Sequence[str], source: str) -> list[str]:
         """The centre, then the electrodes whose mean is subtracted from it."""
@@ -98,8 +100,9 @@ class BandSpectra:
             *(stages.Notch(hz, _NOTCH_QUALITY) for hz in self.mains_hz if hz < self.rate / 2),
             stages.FilterBank(_FILTER_ORDER, self.bands_hz),
             self._spectrum(),
-            stages.Log(_LOG_FLOOR),
+            # First order, which cannot swing a power below zero.
             stages.Butterworth("lowpass", 1, [self.smoothing_hz]),
+            stages.Log(_LOG_FLOOR),
         ]
 
     def centring_stages(self, level: list[float], frames: int) -> list[stages.Stage]:

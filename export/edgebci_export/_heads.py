@@ -4,7 +4,6 @@ import numpy as np
 import torch
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import LogisticRegression
 from torch import nn
 
 from edgebci._arrays import Floats, Indices
@@ -22,32 +21,64 @@ def fit_head(options: HeadOptions, features: Floats, targets: Indices, seed: int
     # Log powers share a unit, so one scale serves all. Scaling each feature apart would raise
     # those that barely move.
     mean = features.mean(axis=0)
-    projection = np.eye(len(mean)) / (np.std(features - mean) or 1.0)
-    if options.head == "pca-lr":
-        if options.components > min(features.shape):
-            raise InputError(
-                f"components is at most {min(features.shape)}, not {options.components}"
-            )
-        pca = PCA(options.components, svd_solver="full").fit(features)
-        projection = projection @ pca.components_.T
-
+    scale = float(np.std(features - mean)) or 1.0
+    axes = _principal_axes(features, options) if options.head == "pca-lr" else np.eye(len(mean))
+    inputs = (features - mean) @ axes.T / scale
     if options.head == "lda":
-        classes = int(targets.max()) + 1
-        estimator = LinearDiscriminantAnalysis(
-            solver="lsqr", shrinkage=options.shrinkage, priors=np.full(classes, 1 / classes)
-        )
+        weights, bias = _fit_lda(inputs, targets, options.shrinkage)
     else:
-        # The penalty is set against the mean loss, since overlapping windows add little news.
-        strength = 1 / (options.penalty * len(targets))
-        estimator = LogisticRegression(C=strength, class_weight="balanced", max_iter=1000)
-    estimator.fit((features - mean) @ projection, targets)
-    weights = estimator.coef_ @ projection.T
-    return _linear(weights, estimator.intercept_ - weights @ mean)
+        prior = axes @ np.full(len(mean), options.prior_weight)
+        weights, bias = _fit_logistic(inputs, targets, options.penalty, prior)
+    weights = weights @ axes / scale
+    return _linear(weights, bias - weights @ mean)
+
+
+def _principal_axes(features: Floats, options: HeadOptions) -> Floats:
+    if options.components > min(features.shape):
+        raise InputError(f"components is at most {min(features.shape)}, not {options.components}")
+    axes: Floats = PCA(options.components, svd_solver="full").fit(features).components_
+    return axes
+
+
+def _fit_lda(inputs: Floats, targets: Indices, shrinkage: float) -> tuple[Floats, Floats]:
+    """The weights and bias of each class's log odds against rest."""
+    classes = int(targets.max()) + 1
+    lda = LinearDiscriminantAnalysis(
+        solver="lsqr", shrinkage=shrinkage, priors=np.full(classes, 1 / classes)
+    ).fit(inputs, targets)
+    if classes == 2:  # Then scikit-learn keeps only the log odds.
+        return lda.coef_, lda.intercept_
+    return lda.coef_[1:] - lda.coef_[0], lda.intercept_[1:] - lda.intercept_[0]
+
+
+def _fit_logistic(
+    inputs: Floats, targets: Indices, penalty: float, prior: Floats
+) -> tuple[Floats, Floats]:
+    """As `_fit_lda`. The penalty pulls the weights to `prior`, where scikit-learn's has only zero.
+
+    It is set against the mean loss, since overlapping windows add little news.
+    """
+    x, y, centre = torch.tensor(inputs), torch.tensor(targets), torch.tensor(prior)
+    balance = 1 / torch.bincount(y).double()
+    weights = centre.repeat(len(balance) - 1, 1).requires_grad_()
+    bias = torch.zeros(len(weights), dtype=torch.float64, requires_grad=True)
+    optimiser = torch.optim.LBFGS([weights, bias], max_iter=500, line_search_fn="strong_wolfe")
+
+    def loss() -> torch.Tensor:
+        optimiser.zero_grad()
+        logits = nn.functional.pad(x @ weights.T + bias, (1, 0))
+        total = nn.functional.cross_entropy(logits, y, weight=balance)
+        total = total + penalty / 2 * ((weights - centre) ** 2).sum()
+        torch.autograd.backward(total)
+        return total
+
+    optimiser.step(loss)  # type: ignore[no-untyped-call]
+    return weights.detach().numpy(), bias.detach().numpy()
 
 
 def _linear(weights: Floats, bias: Floats) -> nn.Linear:
-    if len(weights) == 1:  # For two classes scikit-learn keeps only the log odds.
-        weights, bias = np.vstack([0 * weights, weights]), np.hstack([0, bias])
+    """Rest gets a logit of zero."""
+    weights, bias = np.vstack([0 * weights[0], weights]), np.hstack([0, bias])
     layer = nn.Linear(weights.shape[1], len(weights))
     layer.load_state_dict({"weight": torch.tensor(weights), "bias": torch.tensor(bias)})
     return layer

@@ -22,6 +22,7 @@ _BUILT_IN = files(__package__) / "recipes"
 class HeadOptions:
     head: Literal["lr", "pca-lr", "lda", "cnn"]
     penalty: Annotated[float, Between(1e-6, 1e6)]
+    prior_weight: Annotated[float, Between(-10, 10)]
     shrinkage: Annotated[float, Between(1e-6, 1)]
     components: Annotated[int, Between(1, 256)]
     history: Annotated[int, Between(4, 128)]
