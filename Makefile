@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
+
+.PHONY: demo test lint bench scores demo-model dev clean
+
+demo: .venv/core-built
+	$(BIN)/edgebci demo
+
+dev: .venv/dev-installed .venv/core-built
+
+test: dev
+	$(BIN)/pytest $(PYTEST_FLAGS)
+
+lint: dev
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+bench: dev
+	$(BIN)/pytest benchmarks $(PYTEST_FLAGS)
+
+scores: dev
+	PYTHONPATH=tests $(BIN)/python benchmarks/physionet_scores.py
+
+demo-model: dev
+	mkdir -p build
+	$(BIN)/edgebci simulate --out build/simulated.edf --seed 0
+	$(BIN)/edgebci train build/simulated.edf --recipe walk --out edgebci/demo.onnx
+
+clean:
+	rm -rf .venv .cache build dist *.egg-info edgebci/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/core-built: $(CORE) | $(BIN)/pip
+	$(PIP) --editable .
+	touch $@
+
+.venv/dev-installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) --editable '.[dev]'
+	touch $@ .venv/core-built

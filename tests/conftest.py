@@ -1,0 +1,38 @@
+import pytest
+from hypothesis import settings
+
+from edgebci import _core
+from support.cli import edgebci
+from support.data import physionet
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail any test that would be skipped")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped, which --no-skips forbids: {report.longrepr[2]}"
+    return report
+
+
+@pytest.fixture(params=["fastest", "baseline"])
+def each_kernel_build(request):
+    _core.force_baseline_kernels(request.param == "baseline")
+    yield
+    _core.force_baseline_kernels(False)
+
+
+@pytest.fixture(scope="session")
+def real_model(tmp_path_factory):
+    """The README's model: S002's first two runs of foot movement. Run 13 is unseen."""
+    path = tmp_path_factory.mktemp("real") / "walk.onnx"
+    runs = physionet(2, 5), physionet(2, 9)
+    edgebci("train", *runs, "--recipe", "walk", "--classes", "rest=T0,walk=T2", "--out", path).ok()
+    return path

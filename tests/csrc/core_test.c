@@ -1,0 +1,177 @@
+/* Tests of the C core that Python cannot make: memory, allocation and the floating-point mode.
+ * Link with -Wl,--wrap=calloc,--wrap=malloc,--wrap=realloc. Prints the kernels that it ran. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "guard.h"
+#include "kernels.h"
+#include "numeric.h"
+#include "pipeline.h"
+
+#define CHECK(condition)                                                                           \
+    ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)))
+
+enum { CHANNELS = 5, SAMPLES = 700, BINS = 7, WINDOW = 37, HISTORY = 3 };
+enum { WIDTH = 2 * BINS * HISTORY, NEVER = -1 };
+
+static long allocations, failing_allocation = NEVER;
+
+void *__real_calloc(size_t, size_t), *__real_malloc(size_t), *__real_realloc(void *, size_t);
+static bool may_allocate(void) { return allocations++ != failing_allocation; }
+void *__wrap_calloc(size_t n, size_t size) { return may_allocate() ? __real_calloc(n, size) : 0; }
+void *__wrap_malloc(size_t size) { return may_allocate() ? __real_malloc(size) : 0; }
+void *__wrap_realloc(void *at, size_t size) { return may_allocate() ? __real_realloc(at, size) : 0; }
+
+static const size_t rows[CHANNELS] = {0, 1, 2, 3, 4};
+static double input[CHANNELS][SAMPLES], whole[SAMPLES][WIDTH], pieces[SAMPLES][WIDTH];
+
+static double noise(void)
+{
+    static uint64_t state = 1;
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return (double)(state >> 11) / 4503599627370496.0 - 1;
+}
+
+static void fill(double offset, double scale)
+{
+    for (size_t c = 0; c < CHANNELS; c++)
+        for (size_t t = 0; t < SAMPLES; t++)
+            input[c][t] = offset + scale * noise();
+}
+
+static eb_chunk part(size_t start, size_t count)
+{
+    return (eb_chunk){&input[0][start], rows, SAMPLES, 1, count};
+}
+
+/* Every kind of stage, at sizes that are no multiple of a vector. NULL if memory runs out. */
+static eb_pipeline *create_chain(void)
+{
+    static const double matrix[] = {1, -.25, -.25, -.25, -.25, 0, 1, 0, 0, 0};
+    static const double taps[] = {.1, .3, .5, .7, .9, .7, .5, .3, .1};
+    static const double sos[] = {.2, 0, -.2, 1, -1.2, .6, .3, .6, .3, 1, -.1, .3};
+    static const double freqs[BINS] = {0, 4, 9, 15, 22, 32, 64}, level[2 * BINS] = {0};
+    static const double taper[] = {.2, .6, .9, 1, .9, .6, .2};
+    eb_pipeline *chain = eb_pipeline_create(CHANNELS);
+    bool built = chain && eb_pipeline_append(chain, eb_spatial_create(CHANNELS, 2, matrix)) &&
+                 eb_pipeline_append(chain, eb_fir_create(2, taps, 9, 3, 2, true)) &&
+                 eb_pipeline_append(chain, eb_sos_create(2, 1, sos, true));
+    if (built) {
+        eb_spectrum *spectra[] = {eb_burg_create(WINDOW, 11, 128, freqs, BINS),
+                                  eb_welch_create(WINDOW, taper, 7, 3, 128, freqs, BINS)};
+        built = eb_pipeline_append(chain, eb_sliding_create(2, spectra, 2)) &&
+                eb_pipeline_append(chain, eb_log_create(2 * BINS, 1e-9)) &&
+                eb_pipeline_append(chain, eb_baseline_create(2 * BINS, level, 10, 100)) &&
+                eb_pipeline_append(chain, eb_history_create(2 * BINS, HISTORY, 2));
+    }
+    if (built)
+        return chain;
+    eb_pipeline_destroy(chain);
+    return NULL;
+}
+
+/* Runs all the input through a new chain in chunks of up to `longest`; returns the frames. */
+static size_t run(double (*frames)[WIDTH], size_t longest)
+{
+    eb_pipeline *chain = create_chain();
+    CHECK(chain && eb_pipeline_width(chain) == WIDTH);
+    const long after_set_up = allocations;
+    const eb_float_mode mode = eb_get_float_mode() & EB_FLUSH_BITS;
+    size_t written = 0;
+    for (size_t at = 0, count; at < SAMPLES; at += count) {
+        count = longest < SAMPLES ? (size_t)(fabs(noise()) * (double)(longest + 1)) : SAMPLES;
+        count = count < SAMPLES - at ? count : SAMPLES - at;
+        const eb_chunk chunk = part(at, count);
+        const eb_output output = {frames[written], WIDTH, 1, NULL};
+        const size_t made = eb_pipeline_process(chain, &chunk, (int64_t)at, &output);
+        CHECK(made <= eb_pipeline_max_frames(chain, count));
+        written += made;
+    }
+    eb_pipeline_restart(chain);
+    CHECK(allocations == after_set_up);
+    CHECK((eb_get_float_mode() & EB_FLUSH_BITS) == mode);
+    eb_pipeline_destroy(chain);
+    return written;
+}
+
+static void test_chunking_changes_no_bit(void)
+{
+    fill(20000, 50);
+    const size_t frames = run(whole, SAMPLES);
+    CHECK(frames > SAMPLES / 2);
+    for (size_t longest = 1; longest < 100; longest += 7)
+        CHECK(run(pieces, longest) == frames && !memcmp(whole, pieces, frames * sizeof *whole));
+}
+
+static void test_extreme_input_stays_finite(void)
+{
+    static const double cases[][2] = {{0, 0},      {187500, 0}, {1e308, 0},
+                                      {0, 1.7e308}, {0, 1e-310}, {NAN, 0}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        fill(cases[i][0], cases[i][1]);
+        const size_t frames = run(whole, SAMPLES);
+        for (size_t t = 0; t < frames; t++)
+            for (size_t c = 0; c < WIDTH; c++)
+                CHECK(isfinite(whole[t][c]));
+    }
+}
+
+/* LeakSanitizer has the last word on this one. */
+static void test_each_failed_allocation_is_survived(void)
+{
+    for (long nth = 0;; nth++) {
+        failing_allocation = allocations + nth;
+        eb_pipeline *chain = create_chain();
+        const bool failed = allocations > failing_allocation;
+        failing_allocation = NEVER;
+        CHECK(failed == !chain);
+        eb_pipeline_destroy(chain);
+        if (!failed) {
+            CHECK(nth > 10);
+            return;
+        }
+    }
+}
+
+static void test_bad_sizes_are_refused(void)
+{
+    const double one[6] = {1, 0, 0, 1, 0, 0};
+    CHECK(!eb_pipeline_create(0) && !eb_sos_create(1, 0, one, false));
+    CHECK(!eb_fir_create(1, one, 1, 0, 1, false) && !eb_burg_create(8, 8, 128, one, 1));
+    CHECK(!eb_welch_create(4, one, 5, 1, 128, one, 1) && !eb_history_create(1, 0, 1));
+    eb_pipeline *chain = eb_pipeline_create(2);
+    CHECK(!eb_pipeline_append(chain, eb_log_create(3, 1)));
+    eb_pipeline_destroy(chain);
+}
+
+static void test_guard_finds_the_sample_without_allocating(void)
+{
+    fill(20000, 50);
+    input[3][400] = NAN;
+    eb_guard *guard = eb_guard_create(CHANNELS, 20);
+    const long after_set_up = allocations;
+    eb_chunk chunk = part(0, SAMPLES);
+    eb_verdict verdict = eb_guard_scan(guard, &chunk);
+    CHECK(verdict.fault == EB_SIGNAL_GOOD && verdict.samples == 400);
+    chunk = part(400, SAMPLES - 400);
+    verdict = eb_guard_scan(guard, &chunk);
+    CHECK(verdict.fault == EB_SIGNAL_NAN && verdict.samples == 1 && verdict.channel == 3);
+    CHECK(allocations == after_set_up);
+    free(guard);
+}
+
+int main(void)
+{
+    for (int baseline = 0; baseline < 2; baseline++) {
+        eb_force_baseline_kernels(baseline);
+        test_chunking_changes_no_bit();
+        test_extreme_input_stays_finite();
+        test_each_failed_allocation_is_survived();
+        puts(eb_active_kernels()->name);
+    }
+    test_bad_sizes_are_refused();
+    test_guard_finds_the_sample_without_allocating();
+    return 0;
+}

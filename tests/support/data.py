@@ -1,0 +1,55 @@
+"""The real recordings, which live outside the repository."""
+
+import functools
+import os
+import shutil
+import tarfile
+import tempfile
+from pathlib import Path
+
+import mne
+import pytest
+from scipy.signal import resample_poly
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = Path(os.environ.get("EDGEBCI_DATA", ROOT.parent / "shared" / "data"))
+_CACHE = ROOT / ".cache" / "physionet"
+
+FIVE = ["Cz", "C1", "C2", "FCz", "CPz"]
+FEET = {"rest": ["T0"], "walk": ["T2"]}
+
+
+def _require(path):
+    if not path.exists():
+        pytest.skip(f"{path} is absent; set EDGEBCI_DATA (see docs/development.md)")
+    return path
+
+
+def sample_file(name):
+    return _require(DATA / "formats" / name)
+
+
+def physionet(subject, run):
+    """The path of one run, from a plain folder or from an archive unpacked once."""
+    name = f"S{subject:03d}"
+    file = Path(name) / f"{name}R{run:02d}.edf"
+    if (DATA / "physionet" / file).exists():
+        return DATA / "physionet" / file
+    archive = _require(DATA / "physionet" / f"{name}.tar.xz")
+    if not (_CACHE / name).exists():
+        _CACHE.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=_CACHE) as partial, tarfile.open(archive) as tar:
+            tar.extractall(partial, filter="data")
+            shutil.move(Path(partial) / name, _CACHE)
+    return _CACHE / file
+
+
+@functools.cache
+def real_eeg(subject=2, run=13, rate=160):
+    """The five electrodes of one run in microvolts, read by MNE and resampled by SciPy."""
+    raw = mne.io.read_raw_edf(physionet(subject, run), verbose="error")
+    names = [name.strip(".").upper() for name in raw.ch_names]
+    signal = 1e6 * raw.get_data([names.index(name.upper()) for name in FIVE])
+    signal = resample_poly(signal, rate, 160, axis=1)
+    signal.flags.writeable = False
+    return signal
