@@ -61,6 +61,10 @@ def apply_wiring(wiring: Sequence[str], inputs: int, source: str) -> list[str]:
     return [*map(tidy, wiring), *[UNUSED] * (inputs - len(wiring))]
 
 
+def without(name: str | None, names: Sequence[str]) -> list[str]:
+    return [each for each in names if name is None or _key(tidy(each)) != _key(tidy(name))]
+
+
 def find_rows(
     needed: Sequence[str],
     present: Sequence[str],
@@ -68,15 +72,18 @@ def find_rows(
     user: str = "the model",
     source: str = "the source",
     advice: str | None = None,
+    reference: str | None = None,
 ) -> list[int]:
-    """The index in `present` of each needed channel."""
+    """The index in `present` of each needed channel. An absent `reference` gets the next one."""
     keys = [_key(tidy(name)) for name in present]
+    if reference and _key(tidy(reference)) not in keys:
+        keys.append(_key(tidy(reference)))
     wanted = {name: _key(tidy(name)) for name in needed}
     if missing := [name for name, key in wanted.items() if key not in keys]:
         named = [name for name in present if name != UNUSED]
         advice = advice or (
             "Name the electrode on each input in order, with - for an unused one: "
-            f"--wiring {','.join(needed)}"
+            f"--wiring {','.join(without(reference, needed))}"
         )
         raise InputError(
             f"{', '.join(missing)} missing: {user} needs {', '.join(needed)}, and {source} has "

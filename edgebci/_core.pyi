@@ -14,9 +14,11 @@ def as_chunk(chunk: ArrayLike, rows: int) -> Floats:
     """`chunk` as a (rows, samples) float64 array, copied only if it has to be."""
 
 class Guard:
-    """Checks the given `rows` of chunks that have `source_rows` rows."""
+    """Checks the given `rows` of chunks that have `source_rows` rows; see `csrc/guard.h`."""
 
-    def __init__(self, source_rows: int, rows: Sequence[int], flat_samples: int) -> None: ...
+    def __init__(
+        self, source_rows: int, rows: Sequence[int], rate: float, reference: int
+    ) -> None: ...
     def scan(self, chunk: ArrayLike) -> tuple[int, int, int]:
         """Takes the leading samples that share a verdict: (how many, fault code, channel)."""
 

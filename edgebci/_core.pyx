@@ -81,10 +81,10 @@ cdef class _Reader:
 cdef class Guard(_Reader):
     cdef eb_guard *guard
 
-    def __cinit__(self, source_rows, rows, size_t flat_samples):
-        self.guard = eb_guard_create(self.channels, flat_samples)
+    def __cinit__(self, source_rows, rows, double rate, size_t reference):
+        self.guard = eb_guard_create(self.channels, rate, reference)
         if not self.guard:
-            raise ValueError("the signal checks need a length above zero")
+            raise ValueError("the signal checks need a rate of 1 Hz or more")
 
     def __dealloc__(self):
         free(self.guard)

@@ -61,5 +61,5 @@ cdef extern from "guard.h" nogil:
         int fault
         size_t channel
         size_t samples
-    eb_guard *eb_guard_create(size_t channels, size_t flat_samples)
+    eb_guard *eb_guard_create(size_t channels, double rate, size_t reference)
     eb_verdict eb_guard_scan(eb_guard *, const eb_chunk *)

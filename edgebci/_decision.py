@@ -10,10 +10,18 @@ FAULT_CODES = {
     None: 0,
     "warmup": 1,
     "stall": 2,
+    "gap": 3,
     "flat": 4,
+    "railed": 5,
+    "artifact": 6,
+    "late": 7,
     "nan": 8,
     "model": 9,
     "stopped": 10,
+    "latched": 11,
+    "walk-limit": 12,
+    "estop": 13,
+    "output": 14,
 }
 
 

@@ -8,8 +8,8 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from ._channels import find_rows, tidy
-from ._decision import REST, Decision, Fault
+from ._channels import find_rows
+from ._decision import REST, WARMUP, Decision, Fault
 from ._errors import InputError
 from ._features import FeatureStream
 from ._model import Model, load_model
@@ -22,7 +22,9 @@ _BAD_OUTPUT = Fault("model")
 class Decoder:
     """Turns a stream of samples into decisions. Create one with `Decoder.load`."""
 
-    def __init__(self, model: Model, rate: float, channels: Sequence[str]) -> None:
+    def __init__(
+        self, model: Model, rate: float, channels: Sequence[str], reference: str | None = None
+    ) -> None:
         info = model.info
         if rate != info.rate and not any(isinstance(stage, Resample) for stage in info.front_end):
             raise InputError(f"the model runs only at {info.rate:g} Hz, not at {rate:g} Hz")
@@ -32,11 +34,14 @@ class Decoder:
             info.front_end,
             info.warmup_s,
             rate,
-            [tidy(name) for name in channels],
-            find_rows(info.channels, channels),
+            channels,
+            info.channels,
+            reference or info.calibration.reference,
         )
         self._classifier = model.new_classifier()
         self._switch = Switch(info.policy, rate)
+        self._warmup_samples = round(info.warmup_s * rate)
+        self._trusted_at = 0
 
     @classmethod
     def load(
@@ -44,21 +49,23 @@ class Decoder:
         path: str | os.PathLike[str],
         rate: float | None = None,
         channels: Sequence[str] | None = None,
+        reference: str | None = None,
     ) -> Self:
         """Opens a model file and runs its self-test.
 
         `rate` is the source's, in Hz, and `channels` names the rows of its chunks; rows that the
-        model does not use are ignored. Both default to the model's own. Raises `InputError` for a
-        file that cannot be used or a channel that is missing.
+        model does not use are ignored. `reference` is the amplifier's reference electrode, if the
+        model uses it. All default to the model's own. Raises `InputError` for a file that cannot be
+        used or a channel that is missing.
         """
         if isinstance(channels, str):
             raise InputError(f"channels is a list of names, not the single text {channels!r}")
         model = load_model(Path(path))
         channels = model.info.channels if channels is None else list(channels)
-        find_rows(
-            model.info.channels, channels, advice="Name each row of a chunk in channels=[...]."
-        )
-        return cls(model, model.info.rate if rate is None else rate, channels)
+        reference = reference or model.info.calibration.reference
+        advice = "Name each row of a chunk in channels=[...]."
+        find_rows(model.info.channels, channels, advice=advice, reference=reference)
+        return cls(model, model.info.rate if rate is None else rate, channels, reference)
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -77,7 +84,10 @@ class Decoder:
             if isinstance(features, Fault):
                 decision = self._rest(sample, features)
             elif not 0.99 < sum(p := self._classifier.predict(features)) < 1.01:
+                self._trusted_at = sample + self._warmup_samples
                 decision = self._rest(sample, _BAD_OUTPUT)
+            elif sample < self._trusted_at:
+                decision = self._rest(sample, WARMUP)
             else:
                 state = classes[self._switch.update(sample, p)]
                 by_class = dict(zip(classes, p))  # noqa: B905 (a keyword makes zip twice as slow)
@@ -90,7 +100,9 @@ class Decoder:
         self._switch.reset()
         return Decision(sample, sample / self._rate, REST, None, fault.name, channel=fault.channel)
 
-    def _interrupt(self, fault: Fault) -> Decision:
-        """For a fault that the samples do not show: rests now, and warms up afresh afterwards."""
+    def _interrupt(self, fault: Fault, skipped: int = 0) -> Decision:
+        """For a fault that the samples do not show: rests now, passes over `skipped` samples, and
+        warms up afresh."""
+        self._features.next_sample += skipped
         self._features.restart()
         return self._rest(max(self._features.next_sample - 1, 0), fault)

@@ -6,10 +6,12 @@ Training, evaluation, replay and live runs all go through `FeatureStream`.
 from collections.abc import Sequence
 from typing import TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Floats
+from ._channels import find_rows, tidy, without
 from ._decision import WARMUP, Fault
 from ._front_end import build_front_end
 from ._stages import Stage
@@ -17,11 +19,8 @@ from ._stages import Stage
 # How often a fault is reported while it lasts.
 REPORT_EVERY_S = 0.05
 
-# Real EEG at 1 uV a step repeats a value for up to 75 ms in the PhysioNet runs.
-_FLAT_S = 0.15
-
 # In the order of eb_signal_fault in csrc/guard.h.
-_SIGNAL_FAULTS = ("", "nan", "flat")
+_SIGNAL_FAULTS = ("", "nan", "flat", "railed", "artifact")
 
 # At an input sample, either features or the reason why there are none.
 Step: TypeAlias = tuple[int, Floats | Fault]
@@ -34,13 +33,22 @@ class FeatureStream:
         warmup_s: float,
         rate: float,
         channels: Sequence[str],
-        rows: Sequence[int],
+        needed: Sequence[str],
+        reference: str | None = None,
     ) -> None:
-        """`channels` names every row of the chunks to come, and `rows` picks those in use."""
-        self._pipeline = build_front_end(stages, rate, len(channels), rows).pipeline
-        self._guard = _core.Guard(len(channels), rows, max(2, round(_FLAT_S * rate)))
+        """`channels` names every row of the chunks to come, and `needed` those in use.
+
+        `reference` is the electrode that the others are measured against. It reads zero, and the
+        chunks need not have a row for it.
+        """
         self._source_rows = len(channels)
-        self._names = [channels[row] for row in rows]
+        rows = find_rows(needed, channels, reference=reference)
+        self._adds_reference = len(channels) in rows
+        all_rows = len(channels) + self._adds_reference
+        self._pipeline = build_front_end(stages, rate, all_rows, rows).pipeline
+        is_reference = [not without(reference, [name]) for name in needed]
+        self._guard = _core.Guard(all_rows, rows, rate, [*is_reference, True].index(True))
+        self._names = [tidy(name) for name in needed]
         self._warmup_samples = round(warmup_s * rate)
         self._report_samples = max(1, int(REPORT_EVERY_S * rate))
         self._ready_at = self._warmup_samples
@@ -51,6 +59,8 @@ class FeatureStream:
 
     def push(self, chunk: ArrayLike) -> list[Step]:
         remaining = _core.as_chunk(chunk, self._source_rows)
+        if self._adds_reference:
+            remaining = np.vstack([remaining, np.zeros(remaining.shape[1])])
         steps: list[Step] = []
         while size := remaining.shape[1]:
             count, code, channel = self._guard.scan(remaining)

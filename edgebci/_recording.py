@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ._arrays import Floats
-from ._channels import apply_wiring, find_rows
+from ._channels import apply_wiring, find_rows, tidy, without
 from ._errors import InputError
 
 # The usual change from one sample to the next. A wrong unit is off by a thousand or more.
@@ -45,6 +45,19 @@ class Recording:
         if wiring is None:
             return self
         return replace(self, channels=apply_wiring(wiring, len(self.channels), self.name))
+
+    def referenced(self, reference: str | None) -> Self:
+        """With a row of zeros for the reference electrode, if the file has none for it."""
+        if reference is None or without(reference, self.channels) != self.channels:
+            return self
+        stored = len(self.channels)
+        return replace(
+            self,
+            channels=[*self.channels, tidy(reference)],
+            read_channel=lambda row: (
+                self.read_channel(row) if row < stored else np.zeros(self.samples)
+            ),
+        )
 
     def read(self, channels: Sequence[str], user: str = "the model") -> Floats:
         """The named channels as (channels, samples); refused if implausible as microvolts."""

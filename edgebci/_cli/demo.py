@@ -3,6 +3,7 @@
 import argparse
 from importlib.resources import as_file, files
 
+from .._config import Config
 from . import run
 from .messages import tell
 from .parser import parse_arguments
@@ -16,7 +17,7 @@ def main(arguments: argparse.Namespace) -> None:
         "A simulated person rests and walks on cue, and a model trained on the simulator follows.\n"
         "Real EEG is much harder. To train your own: edgebci train --help"
     )
-    flags = [f"--{name}" for name in ("fast", "json") if getattr(arguments, name)]
+    flags = ["--fast"] if arguments.fast else []
     flags += ["--simulate", f"--seed={_SEED}", f"--duration={arguments.duration}"]
     with as_file(files("edgebci") / "demo.onnx") as model:
-        run.main(parse_arguments(["run", f"--model={model}", *flags]))
+        run.run(parse_arguments(["run", *flags]), Config(model=str(model), json=arguments.json))

@@ -16,7 +16,7 @@ def main(arguments: argparse.Namespace) -> None:
     model = load_model(arguments.model)
     classes = None if arguments.classes is None else parse_classes(arguments.classes)
     recordings = [read_recording(path).rewired(arguments.wiring) for path in arguments.files]
-    result = evaluate(model, recordings, classes)
+    result = evaluate(model, recordings, classes, arguments.reference)
     simulated = any(recording.simulated for recording in recordings)
     if arguments.json:
         fields = {

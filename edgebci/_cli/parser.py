@@ -46,6 +46,8 @@ def _build_parser() -> argparse.ArgumentParser:
         ("train", "train a model on recordings", _train_flags),
         ("evaluate", "score a model on recordings that it has not seen", _evaluate_flags),
         ("run", "decode a source and drive the outputs", _run_flags),
+        ("rest", "put the outputs to rest, as after a crash", _rest_flags),
+        ("doctor", "check this machine, and say how to fix what is wrong", _doctor_flags),
     ):
         # No abbreviations: a flag added later would break scripts that relied on one.
         add_flags(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
@@ -101,8 +103,10 @@ def _evaluate_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _run_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--model", type=Path, required=True, metavar="M.onnx")
+    parser.add_argument("--model", metavar="M.onnx")
     parser.add_argument("--duration", type=seconds, metavar="S", help="stop after this long")
+    _add_config(parser)
+    _add_switch(parser, "--realtime", "ask for FIFO priority, locked memory and a core")
 
     group = parser.add_argument_group("source")
     add = group.add_mutually_exclusive_group().add_argument
@@ -114,7 +118,6 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--board-option",
         action="append",
-        default=[],
         metavar="KEY=VALUE",
         help="any BrainFlow connection parameter: mac_address, ip_address, timeout, ...",
     )
@@ -123,18 +126,56 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for --simulate")
 
     group = parser.add_argument_group("outputs")
+    _add_switch(group, "--json", "one line of JSON for each decision")
+    _add_devices(group)
+
+    group = parser.add_argument_group("safety")
     add = group.add_argument
-    _add_json(group, "one line of JSON for each decision")
+    add(
+        "--estop",
+        type=whole(0, 999),
+        metavar="PIN",
+        help="rest unless a closed switch grounds this pin",
+    )
+    add("--max-walk", type=seconds, metavar="S", help="the longest unbroken movement")
+    _add_switch(group, "--latch", "after a fault, rest until re-armed by SIGUSR1")
+    _add_switch(group, "--start-latched", "as --latch, and from the start")
+
+
+def _rest_flags(parser: argparse.ArgumentParser) -> None:
+    _add_config(parser)
+    _add_devices(parser)
+
+
+def _doctor_flags(parser: argparse.ArgumentParser) -> None:
+    _add_config(parser)
+    _add_json(parser, "print JSON")
+
+
+def _add_config(parser: argparse.ArgumentParser) -> None:
+    summary = "settings that flags override; default: ./edgebci.toml, if no source is given"
+    parser.add_argument("--config", type=Path, metavar="FILE", help=summary)
+
+
+def _add_devices(parser: argparse._ActionsContainer) -> None:
+    add = parser.add_argument
     add("--serial", metavar="PORT", help="send frames to this serial port")
     add("--baud", type=whole(300, 4_000_000), metavar="N", help="for --serial; default: 115200")
+    add("--serial-chars", metavar="rest=0,walk=1", help="send these characters, and no frames")
+    add("--gpio", action="append", metavar="walk=17", help="the pin (BCM number) of each class")
+    _add_switch(parser, "--gpio-active-low", "drive a class's pin low, and the others high")
     add(
-        "--gpio",
-        action="append",
-        default=[],
-        metavar="walk=17",
-        help="the pin (BCM number) that is high during a class",
+        "--gpio-heartbeat",
+        type=whole(0, 999),
+        metavar="PIN",
+        help="toggles while the loop is alive",
     )
     add("--gpio-chip", metavar="LABEL|PATH", help="default: a Raspberry Pi's header")
+
+
+def _add_switch(parser: argparse._ActionsContainer, flag: str, summary: str) -> None:
+    """Left out, it is None, so that the value in edgebci.toml stands."""
+    parser.add_argument(flag, action="store_true", default=None, help=summary)
 
 
 def _add_recordings(parser: argparse.ArgumentParser) -> None:
@@ -153,6 +194,11 @@ def _add_wiring(parser: argparse._ActionsContainer) -> None:
         type=names,
         metavar="Cz,C1,-,...",
         help="the electrode on each input in order, - for an unused one",
+    )
+    parser.add_argument(
+        "--reference",
+        metavar="NAME",
+        help="the amplifier's reference electrode, if the model uses it; it reads zero",
     )
 
 

@@ -2,50 +2,76 @@
 
 import argparse
 import contextlib
+import math
+import os
 import signal
-from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from .._channels import find_rows
 from .._clock import SYSTEM_CLOCK
+from .._config import FILE_NAME, Config
 from .._decoder import Decoder
+from .._errors import InputError
+from .._interlocks import Interlocks
 from .._loop import run_loop
-from .._model import load_model
+from .._model import ModelInfo, load_model
 from .._outputs.line_writer import ReaderGone
+from .._realtime import ask_for_realtime
+from .._sources import Source
 from .messages import tell
 from .parser import DISCLAIMER
-from .run_outputs import open_outputs
+from .run_devices import open_devices
+from .run_displays import open_displays
 from .run_source import open_source
-
-# Ctrl-Z too: a suspended process would leave its pins as they were.
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
+from .settings import load_settings
+from .signals import on_signals, stop_on_signals
 
 
 def main(arguments: argparse.Namespace) -> None:
-    with _stop_on_signals() as should_stop, contextlib.suppress(ReaderGone):
-        model = load_model(arguments.model)
+    run(arguments, load_settings(arguments))
+
+
+def run(arguments: argparse.Namespace, config: Config) -> None:
+    if config.model is None:
+        raise InputError(f"no model is given; add --model M.onnx, or a model key in {FILE_NAME}")
+    if config.realtime and arguments.fast:
+        raise InputError("--realtime with --fast would lock up a core; leave one out")
+    with contextlib.suppress(ReaderGone), contextlib.ExitStack() as stack:
+        should_stop = stack.enter_context(stop_on_signals())
+        model = load_model(Path(config.model))
         info = model.info
-        # The source is closed last: an amplifier takes a second, and rest must not wait for it.
-        with contextlib.closing(open_source(arguments, info)) as source:
-            find_rows(info.channels, source.channels, source=source.name)
-            decoder = Decoder(model, source.rate, source.channels)
-            with open_outputs(arguments, info.classes, source, should_stop) as outputs:
-                tell(f"Decoding {source.name} at {source.rate:g} Hz. Ctrl-C stops. {DISCLAIMER}")
-                if info.score and not info.score.above_chance:
-                    tell("warning: in training, this model scored no better than chance")
-                run_loop(source, decoder, outputs, SYSTEM_CLOCK, should_stop)
+        reference = config.reference or info.calibration.reference
+        # Closed in reverse: devices first, and last the amplifier, which takes a second.
+        source = stack.enter_context(
+            contextlib.closing(open_source(arguments, config, info, reference))
+        )
+        find_rows(info.channels, source.channels, source=source.name, reference=reference)
+        decoder = Decoder(model, source.rate, source.channels, reference)
+
+        def may_wait() -> bool:
+            """Only a run that is not in real time, and drives nothing, waits for its reader."""
+            return not source.poll_s and not drives and not should_stop()
+
+        drives = bool(config.serial or config.gpio)
+        displays = stack.enter_context(open_displays(config.json, info.classes, source, may_wait))
+        devices = stack.enter_context(open_devices(config, info.classes))
+        interlocks = Interlocks(
+            devices.holds,
+            max_walk_s=config.max_walk or math.inf,
+            latch=config.latch,
+            start_latched=config.start_latched,
+        )
+        stack.enter_context(on_signals([signal.SIGUSR1], interlocks.rearm))
+        _announce(source, info, config)
+        for refusal in ask_for_realtime() if config.realtime else ():
+            tell(f"warning: {refusal}")
+        outputs = [*devices.outputs, *displays]
+        run_loop(source, decoder, interlocks, outputs, SYSTEM_CLOCK, should_stop)
 
 
-@contextlib.contextmanager
-def _stop_on_signals() -> Iterator[Callable[[], bool]]:
-    """Signals only raise a flag, so that none can interrupt the way to rest."""
-    received: list[int] = []
-    previous = {
-        number: signal.signal(number, lambda number, frame: received.append(number))
-        for number in _STOP_SIGNALS
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # nohup
-    }
-    try:
-        yield lambda: bool(received)
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+def _announce(source: Source, info: ModelInfo, config: Config) -> None:
+    tell(f"Decoding {source.name} at {source.rate:g} Hz. Ctrl-C stops. {DISCLAIMER}")
+    if config.latch or config.start_latched:
+        tell(f"Once latched, it rests until you re-arm it with: kill -USR1 {os.getpid()}")
+    if info.score and not info.score.above_chance:
+        tell("warning: in training, this model scored no better than chance")

@@ -1,9 +1,10 @@
-"""The source that `run`'s flags ask for."""
+"""The source that the settings ask for."""
 
 import argparse
 import math
-from collections.abc import Iterable
 
+from .._channels import without
+from .._config import FILE_NAME, Config
 from .._edf import read_recording
 from .._errors import InputError
 from .._model import ModelInfo
@@ -20,13 +21,16 @@ _FLAG_SOURCES = {
 }
 
 
-def open_source(arguments: argparse.Namespace, info: ModelInfo) -> Source:
+def open_source(
+    arguments: argparse.Namespace, config: Config, info: ModelInfo, reference: str | None
+) -> Source:
     kind = "replay" if arguments.replay else "simulate" if arguments.simulate else "board"
-    board = arguments.board or info.calibration.board
+    board = config.board or info.calibration.board
     if kind == "board" and not board:
+        wiring = ",".join(without(reference, info.channels))
         raise InputError(
-            "no source is given, and the model does not name its amplifier.\nAdd --board NAME "
-            f"--port PORT --wiring {','.join(info.channels)}, or --replay FILE, or --simulate."
+            f"no source is given, and neither {FILE_NAME} nor the model names an amplifier.\nAdd "
+            f"--board NAME --port PORT --wiring {wiring}, or --replay FILE, or --simulate."
         )
     for flag, kinds in _FLAG_SOURCES.items():
         if getattr(arguments, flag) and kind not in kinds:
@@ -34,7 +38,7 @@ def open_source(arguments: argparse.Namespace, info: ModelInfo) -> Source:
 
     duration_s = arguments.duration or math.inf
     if kind == "replay":
-        recording = read_recording(arguments.replay).rewired(arguments.wiring)
+        recording = read_recording(arguments.replay).rewired(config.wiring).referenced(reference)
         return playback.replay(recording, info.channels, duration_s=duration_s, fast=arguments.fast)
     if kind == "simulate":
         channels = [*CHANNELS, *(name for name in info.channels if name not in CHANNELS)]
@@ -44,20 +48,6 @@ def open_source(arguments: argparse.Namespace, info: ModelInfo) -> Source:
     from .._sources.board import Board
 
     assert board is not None
-    options = split_pairs(arguments.board_option, "--board-option", "timeout=15")
-    if arguments.port:
-        options["serial_port"] = arguments.port
+    options = (config.board_option or {}) | ({"serial_port": config.port} if config.port else {})
     stored_wiring = info.calibration.wiring if board == info.calibration.board else None
-    return Board(board, options, arguments.wiring or stored_wiring, duration_s=duration_s)
-
-
-def split_pairs(entries: Iterable[str], flag: str, example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for entry in entries:
-        key, equals, value = (part.strip() for part in entry.partition("="))
-        if not key or not equals:
-            raise InputError(f"{flag} {entry!r} needs a name and a value, as in {example}")
-        if key in pairs:
-            raise InputError(f"{flag} gives {key} twice")
-        pairs[key] = value
-    return pairs
+    return Board(board, options, config.wiring or stored_wiring, duration_s=duration_s)

@@ -27,7 +27,10 @@ def main(arguments: argparse.Namespace) -> None:
         raise InputError(f"--out {arguments.out} is a recording; give the model a name of its own")
     recipe = load_recipe(arguments.recipe or DEFAULT_RECIPE, arguments.settings)
     classes = None if arguments.classes is None else parse_classes(arguments.classes)
-    recordings = [read_recording(path).rewired(arguments.wiring) for path in arguments.files]
+    recordings = [
+        read_recording(path).rewired(arguments.wiring).referenced(arguments.reference)
+        for path in arguments.files
+    ]
     if missing := [name for name in _TRAIN_EXTRA if not importlib.util.find_spec(name)]:
         raise DeviceError(
             f"training needs the train extra, and {missing[0]} is not installed. "
@@ -44,6 +47,7 @@ def main(arguments: argparse.Namespace) -> None:
             recipe,
             classes=classes,
             channels=arguments.channels,
+            reference=arguments.reference,
             seed=arguments.seed,
             progress=progress,
         )

@@ -19,6 +19,7 @@ class Calibration:
 
     board: str | None = None
     wiring: list[str] | None = None
+    reference: str | None = None
     simulated: bool = False
 
 

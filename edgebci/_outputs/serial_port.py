@@ -1,29 +1,35 @@
-"""Frames on a serial port."""
+"""Frames, or one character for each state, on a serial port."""
 
 import contextlib
 import math
 import os
 import termios
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import serial
 
-from .._decision import REST, Decision
-from .._errors import DeviceError, InputError
+from .._decision import REST, WARMUP, Decision
+from .._errors import InputError
+from .._reconnect import Reconnector
 from . import HEARTBEAT_S
-from .frame import encode_frame
 
 DEFAULT_BAUD = 115200
-MIN_BAUD = 19200  # Slower, and the heartbeats alone would fill the line.
 
-_STALE_BYTES = 64
+_STALE_MESSAGES = 3
 _DRAIN_S = 0.1
 _PORT_ERRORS = (OSError, termios.error)
 
 
 class SerialOutput:
-    def __init__(self, port: str, classes: Sequence[str], baud: int = DEFAULT_BAUD) -> None:
+    """Sends `encode(sequence, decision)` on each change and at each heartbeat.
+
+    A port that is lost is opened again, and `is_lost` is true until then.
+    """
+
+    def __init__(
+        self, port: str, encode: Callable[[int, Decision], bytes], baud: int = DEFAULT_BAUD
+    ) -> None:
         try:
             self._port = serial.Serial(port, baud, timeout=0, write_timeout=0, exclusive=True)
         except (*_PORT_ERRORS, ValueError) as error:
@@ -32,31 +38,38 @@ class SerialOutput:
                 f"cannot open the serial port {port}: {cause}. Check --serial, that no other "
                 "program has it open, and that you are in the dialout group"
             ) from None
-        self._classes = classes
+        self._encode = encode
         self._sequence = 0
-        self._latest = Decision(0, 0.0, REST, None, "warmup")
+        self._latest = Decision(0, 0.0, REST, None, WARMUP.name)
         self._sent_s = -math.inf
+        self._reconnector = Reconnector(self._release, self._try_open)
+
+    def is_lost(self) -> bool:
+        return self._reconnector.busy
 
     def send(self, decisions: Sequence[Decision], now_s: float) -> None:
-        try:
-            for decision in decisions:
-                previous, self._latest = self._latest, decision
-                if decision.state != previous.state or decision.fault != previous.fault:
+        due = []
+        for decision in decisions:
+            previous, self._latest = self._latest, decision
+            if decision.state != previous.state or decision.fault != previous.fault:
+                due.append(decision)
+        if not due and now_s - self._sent_s >= HEARTBEAT_S:
+            due.append(self._latest)
+        if due and not self.is_lost():
+            self._sent_s = now_s
+            try:
+                for decision in due:
                     self._write(decision)
-                    self._sent_s = now_s
-            if now_s - self._sent_s >= HEARTBEAT_S:
-                self._write(self._latest)
-                self._sent_s = now_s
-        except _PORT_ERRORS as error:
-            raise DeviceError(f"lost the serial port {self._port.port}: {error}") from None
+            except _PORT_ERRORS:
+                self._reconnector.start()
 
     def _write(self, decision: Decision) -> None:
-        frame = encode_frame(self._sequence, decision, self._classes)
+        message = self._encode(self._sequence, decision)
         self._sequence += 1
-        if self._port.out_waiting > _STALE_BYTES or not self._try_write(frame):
+        if self._port.out_waiting > _STALE_MESSAGES * len(message) or not self._try_write(message):
             # What is still queued would arrive stale. The newline ends any frame cut short.
             self._port.reset_output_buffer()
-            self._try_write(b"\n" + frame)
+            self._try_write(b"\n" + message if len(message) > 1 else message)
 
     def _try_write(self, data: bytes) -> bool:
         # Not pyserial's write, which retries a full buffer in a busy loop.
@@ -65,11 +78,24 @@ class SerialOutput:
         except BlockingIOError:
             return False
 
+    def _try_open(self) -> bool:
+        with contextlib.suppress(*_PORT_ERRORS, ValueError):
+            self._port.open()
+        return self._port.is_open
+
+    def _release(self) -> None:
+        with contextlib.suppress(*_PORT_ERRORS):
+            if self._port.is_open and self._port.out_waiting:
+                self._port.reset_output_buffer()  # Or the kernel would wait 30 s for it.
+        with contextlib.suppress(*_PORT_ERRORS):
+            self._port.close()
+
     def close(self) -> None:
-        with contextlib.suppress(*_PORT_ERRORS), self._port:
-            self._write(Decision(0, 0.0, REST, None, "stopped"))
-            deadline_s = time.monotonic() + _DRAIN_S
-            while self._port.out_waiting and time.monotonic() < deadline_s:
-                time.sleep(0.002)
-            if self._port.out_waiting:  # Or the kernel would wait 30 s for it in close().
-                self._port.reset_output_buffer()
+        self._reconnector.close()
+        if self._port.is_open:
+            with contextlib.suppress(*_PORT_ERRORS):
+                self._write(Decision(0, 0.0, REST, None, "stopped"))
+                deadline_s = time.monotonic() + _DRAIN_S
+                while self._port.out_waiting and time.monotonic() < deadline_s:
+                    time.sleep(0.002)
+        self._release()

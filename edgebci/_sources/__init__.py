@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from .._arrays import Floats
+from .packets import Pieces
 
 
 class Source(Protocol):
@@ -12,7 +12,7 @@ class Source(Protocol):
     poll_s: float
     """How long to sleep between reads. Zero for a source that runs as fast as it is read."""
 
-    def read(self, now_s: float) -> Floats | None:
+    def read(self, now_s: float) -> Pieces | None:
         """The samples since the last read, or None while connecting. It never waits."""
 
     def finished(self, now_s: float) -> bool: ...

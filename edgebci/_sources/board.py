@@ -2,21 +2,29 @@
 
 import contextlib
 import math
-import threading
+import os
 from collections.abc import Mapping, Sequence
 
 from brainflow.exit_codes import BrainFlowError
 
-from .._arrays import Floats
 from .._channels import apply_wiring
+from .._reconnect import Reconnector
 from . import POLL_S
 from .brainflow_api import explain, open_board
+from .packets import PacketCounter, Pieces
 
 _BUFFER_S = 30
+# A radio that drops out often comes back by itself, and sooner than a new connection would.
+_RECONNECT_AFTER_S = 4.0
+# BrainFlow spins a core on a port that was unplugged, so that is looked for early.
+_CHECK_PORT_AFTER_S = 0.25
 
 
 class Board:
-    """Connects on a thread of its own, so that the outputs keep saying rest meanwhile."""
+    """Connects on another thread, so that the outputs keep saying rest meanwhile.
+
+    A first connection that fails is an error. One that is lost is retried for ever.
+    """
 
     poll_s = POLL_S
 
@@ -29,37 +37,55 @@ class Board:
         duration_s: float,
     ) -> None:
         self._shim, self._layout = open_board(board, options)
-        port = options.get("serial_port")
-        self.name = f"{board} on {port}" if port else f"the {board} board"
+        self._port = options.get("serial_port", "")
+        self.name = f"{board} on {self._port}" if self._port else f"the {board} board"
         self.rate = self._layout.rate
         inputs = len(self._layout.eeg_rows)
         self.channels = apply_wiring(wiring or self._layout.names[:inputs], inputs, self.name)
         self._duration_s = duration_s
         self._ends_s = math.inf
+        self._started = False
         self._failure: BrainFlowError | None = None
-        self._connected = threading.Event()
-        self._connector = threading.Thread(target=self._connect, name="amplifier")
+        self._reconnector = Reconnector(self._release, self._try_connect)
 
-    def _connect(self) -> None:
+    def _try_connect(self) -> bool:
         try:
             self._shim.prepare_session()
             self._shim.start_stream(round(_BUFFER_S * self.rate))
         except BrainFlowError as error:
             self._failure = error
-        else:
-            self._connected.set()
+            self._release()
+            return False
+        self._failure = None
+        self._counter = PacketCounter(self._layout.board, self.rate)
+        self._device = _identity(self._port)
+        self._heard_s = math.inf
+        return True
 
-    def read(self, now_s: float) -> Floats | None:
-        if self._connector.ident is None:
-            self._connector.start()
+    def _release(self) -> None:
+        # It fails if the amplifier is gone, and then there is nothing left to stop.
+        with contextlib.suppress(BrainFlowError):
+            self._shim.release_session()
+
+    def read(self, now_s: float) -> Pieces | None:
+        if not self._started:
+            self._started = True
+            self._reconnector.start(self._try_connect)
+        # BrainFlow has one lock for all calls, so asking while it connects would block.
+        if self._reconnector.busy:
+            return None
         if self._failure:
             raise explain(self._failure, self.name)
-        # BrainFlow has one lock for all calls, so asking while it connects would block.
-        if not self._connected.is_set():
-            return None
         self._ends_s = min(self._ends_s, now_s + self._duration_s)
-        chunk: Floats = self._shim.get_board_data()[self._layout.eeg_rows]
-        return chunk
+        data = self._shim.get_board_data()
+        self._heard_s = now_s if data.shape[1] else min(self._heard_s, now_s)
+        if self._is_lost(now_s - self._heard_s):
+            self._reconnector.start()
+        return self._counter.split(data[self._layout.eeg_rows], data[self._layout.counter_row])
+
+    def _is_lost(self, silent_s: float) -> bool:
+        unplugged = silent_s > _CHECK_PORT_AFTER_S and _identity(self._port) != self._device
+        return unplugged or silent_s > _RECONNECT_AFTER_S
 
     def finished(self, now_s: float) -> bool:
         return now_s >= self._ends_s
@@ -68,8 +94,13 @@ class Board:
         return None
 
     def close(self) -> None:
-        if self._connector.ident is not None:
-            self._connector.join()
-        # It fails if the amplifier is gone, and then there is nothing left to stop.
-        with contextlib.suppress(BrainFlowError):
-            self._shim.release_session()
+        self._reconnector.close()
+        self._release()
+
+
+def _identity(port: str) -> tuple[int, int] | None:
+    try:
+        status = os.stat(port)
+    except OSError:
+        return None
+    return status.st_rdev, status.st_ino

@@ -25,8 +25,11 @@ _USUAL_ADVICE = "Check that it is switched on, in range and on that port"
 
 @dataclass(frozen=True)
 class BoardLayout:
+    board: str
+    """The plain name of the board that the data comes from."""
     rate: float
     eeg_rows: list[int]
+    counter_row: int
     names: list[str]
     """The maker's default electrodes; empty if it has none."""
 
@@ -78,6 +81,8 @@ def open_board(name: str, options: Mapping[str, str]) -> tuple[Any, BoardLayout]
         raise InputError(f"the board {name} has no EEG channels")
     names = description.get("eeg_names", "")
     layout = BoardLayout(
+        board=_plain(BoardIds(data_board).name),
+        counter_row=description.get("package_num_channel", 0),
         rate=float(description["sampling_rate"]),
         eeg_rows=description["eeg_channels"],
         names=names.split(",") if names else [],

@@ -7,6 +7,7 @@ from .._arrays import Floats
 from .._recording import Recording
 from .._simulator import Simulator
 from . import POLL_S
+from .packets import Pieces
 
 _FAST_CHUNK_S = 0.25
 
@@ -31,7 +32,7 @@ class Playback:
         self._position = 0
         self._started_s: float | None = None
 
-    def read(self, now_s: float) -> Floats:
+    def read(self, now_s: float) -> Pieces:
         if self._started_s is None:
             self._started_s = now_s
         if self.poll_s:
@@ -39,7 +40,7 @@ class Playback:
         else:
             due = self._position + math.ceil(_FAST_CHUNK_S * self.rate)
         start, self._position = self._position, int(min(due, self._length))
-        return self._take(start, self._position)
+        return [self._take(start, self._position)]
 
     def finished(self, now_s: float) -> bool:
         return self._position >= self._length

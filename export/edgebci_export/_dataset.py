@@ -33,13 +33,15 @@ class TickFeatures:
 class Session:
     file: TrainingFile
     channels: list[str]
+    reference: str | None
     signal: Floats
     timeline: Timeline
 
     def features(self, stages: Sequence[Stage], warmup_s: float) -> TickFeatures:
         """Through the code of a live run, from a cold start."""
-        rows = range(len(self.channels))
-        stream = FeatureStream(stages, warmup_s, self.timeline.rate, self.channels, rows)
+        stream = FeatureStream(
+            stages, warmup_s, self.timeline.rate, self.channels, self.channels, self.reference
+        )
         ticks = self.timeline.samples
         found = TickFeatures(np.zeros((len(ticks), stream.width)), np.zeros(len(ticks), bool), [])
         for tick, (_, step) in enumerate(latest_at(ticks, self.signal, stream.push)):
@@ -51,7 +53,7 @@ class Session:
 
 
 def load_sessions(
-    recordings: Sequence[Recording], channels: list[str], classes: ClassMap
+    recordings: Sequence[Recording], channels: list[str], reference: str | None, classes: ClassMap
 ) -> list[Session]:
     sessions = []
     names: dict[str, str] = {}
@@ -68,6 +70,12 @@ def load_sessions(
         length = int(np.flatnonzero(signal.any(axis=0)).max(initial=-1)) + 1
         timeline = make_timeline(dataclasses.replace(recording, samples=length), classes)
         sessions.append(
-            Session(TrainingFile(Path(recording.name).name, digest), channels, signal, timeline)
+            Session(
+                TrainingFile(Path(recording.name).name, digest),
+                channels,
+                reference,
+                signal,
+                timeline,
+            )
         )
     return sessions

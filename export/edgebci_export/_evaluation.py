@@ -27,9 +27,13 @@ class Evaluation:
 
 
 def evaluate(
-    model: Model, recordings: Sequence[Recording], classes: ClassMap | None = None
+    model: Model,
+    recordings: Sequence[Recording],
+    classes: ClassMap | None = None,
+    reference: str | None = None,
 ) -> Evaluation:
     info = model.info
+    reference = reference or info.calibration.reference
     classes = _stored_classes(model, recordings) if classes is None else classes
     if unknown := [name for name in classes if name not in info.classes]:
         raise InputError(
@@ -40,7 +44,7 @@ def evaluate(
 
     timelines, likeliest, states, seen = [], [], [], []
     for recording in recordings:
-        signal = recording.read(info.channels)
+        signal = recording.referenced(reference).read(info.channels)
         if fingerprint(signal) in {file.sha256 for file in info.training.files}:
             seen.append(recording.name)
             warnings.warn(
@@ -48,7 +52,7 @@ def evaluate(
                 stacklevel=2,
             )
         timeline = make_timeline(recording, classes)
-        decoder = Decoder(model, recording.rate, info.channels)
+        decoder = Decoder(model, recording.rate, info.channels, reference)
         guesses, state = class_tracks(
             latest_at(timeline.samples, signal, decoder.push), info.classes
         )

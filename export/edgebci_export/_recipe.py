@@ -57,10 +57,13 @@ def load_recipe(name_or_path: str, settings: Sequence[str] = ()) -> Recipe:
     if name_or_path in built_in_names() or not (path.suffix or path.exists()):
         tables = _built_in(name_or_path)
     else:
+        text = read_text(path, "recipe")
         try:
-            tables = _with_base(tomllib.loads(read_text(path, "recipe")))
+            if not (document := tomllib.loads(text)):
+                raise InputError("it is empty")
+            tables = _with_base(document)
             parse(Options, tables)
-        except (tomllib.TOMLDecodeError, InputError) as error:
+        except (tomllib.TOMLDecodeError, RecursionError, InputError) as error:
             raise InputError(f"cannot use the recipe {path}: {error}") from None
     for setting in settings:
         _apply(setting, tables)

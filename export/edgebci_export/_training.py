@@ -51,6 +51,7 @@ def train(
     *,
     classes: ClassMap | None = None,
     channels: Sequence[str] | None = None,
+    reference: str | None = None,
     seed: int = 0,
     progress: Progress = lambda step, done: None,
 ) -> TrainedModel:
@@ -58,7 +59,7 @@ def train(
     classes = classes or classes_from_labels(recordings)
     check_labels_exist(classes, recordings)
     electrodes = _choose_electrodes(recordings, recipe.options, channels)
-    sessions = load_sessions(recordings, electrodes, classes)
+    sessions = load_sessions(recordings, electrodes, reference, classes)
     _check_trials(sessions, list(classes))
 
     # Sums split over threads round differently from one machine to the next.
@@ -80,7 +81,9 @@ def train(
             warmup_s=fitter.warmup_s,
             classes=list(classes),
             policy=recipe.options.policy,
-            calibration=Calibration(simulated=any(r.simulated for r in recordings)),
+            calibration=Calibration(
+                reference=reference, simulated=any(r.simulated for r in recordings)
+            ),
             training=Training(
                 recipe=recipe.name,
                 options=dataclasses.asdict(recipe.options),

@@ -150,7 +150,7 @@ static void test_guard_finds_the_sample_without_allocating(void)
 {
     fill(20000, 50);
     input[3][400] = NAN;
-    eb_guard *guard = eb_guard_create(CHANNELS, 20);
+    eb_guard *guard = eb_guard_create(CHANNELS, 250, CHANNELS);
     const long after_set_up = allocations;
     eb_chunk chunk = part(0, SAMPLES);
     eb_verdict verdict = eb_guard_scan(guard, &chunk);

@@ -99,3 +99,15 @@ def test_a_refusal_leaves_the_old_model(tmp_path, flags, cause):
     (out := tmp_path / "walk.onnx").write_text("old")
     assert cause in edgebci("train", physionet(2, 5), "--out", out, *flags).refusal()
     assert out.read_text() == "old"
+
+
+def test_a_model_remembers_a_reference_electrode_that_its_files_lack():
+    def against_fcz(seed):
+        whole = simulated(seed)
+        signal = whole.read(["Cz", "C1", "C2", "CPz"]) - whole.read(["FCz"])
+        channels = ["Cz", "C1", "C2", "CPz"]
+        return dataclasses.replace(whole, channels=channels, read_channel=signal.__getitem__)
+
+    trained = train([against_fcz(1).referenced("FCz")], walk(), reference="FCz")
+    score = evaluate(parse_model(trained.content), [against_fcz(2)]).accuracy
+    assert score.balanced_accuracy > 0.9

@@ -1,8 +1,8 @@
 """The real recordings, which live outside the repository."""
 
+import contextlib
 import functools
 import os
-import shutil
 import tarfile
 import tempfile
 from pathlib import Path
@@ -40,7 +40,8 @@ def physionet(subject, run):
         _CACHE.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=_CACHE) as partial, tarfile.open(archive) as tar:
             tar.extractall(partial, filter="data")
-            shutil.move(Path(partial) / name, _CACHE)
+            with contextlib.suppress(OSError):  # Another worker may have been first.
+                (Path(partial) / name).rename(_CACHE / name)
     return _CACHE / file
 
 

@@ -20,15 +20,14 @@ class FakeCyton(ServedPty):
         self.signal_uv = np.zeros((8, signal_uv.shape[1]))
         self.signal_uv[: len(signal_uv)] = signal_uv
         self.position = 0
-        self.muted = False
-        """While set, samples are taken but their packets never arrive."""
+        self.arrives = np.ones(signal_uv.shape[1], bool)
         self._packets_per_s = RATE * speed
         self._origin_s = None
         super().__init__()
 
     def serve(self):
         for command in self.read(wait_s=0.002).decode():
-            if command in "vd" and not self.muted:
+            if command in "vd":
                 self._write(b"OpenBCI V3 8-16 channel\n$$$")
             elif command == "b":
                 self._origin_s = time.monotonic() - self.position / self._packets_per_s
@@ -37,8 +36,7 @@ class FakeCyton(ServedPty):
         if self._origin_s is not None:
             due = int((time.monotonic() - self._origin_s) * self._packets_per_s)
             samples = range(self.position, min(due, self.signal_uv.shape[1]))
-            if not self.muted:
-                self._write(b"".join(map(self._packet, samples)))
+            self._write(b"".join(self._packet(n) for n in samples if self.arrives[n]))
             self.position += len(samples)
 
     def _packet(self, sample):

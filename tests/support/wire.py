@@ -57,14 +57,17 @@ class Pty:
     def __exit__(self, *_):
         self.close()
 
-    def read(self, wait_s=0.0):
+    def read(self, wait_s=0.0, quiet_s=0.0):
         data = b""
-        while select.select([self.master], [], [], 0 if data else wait_s)[0]:
+        while select.select([self.master], [], [], quiet_s if data else wait_s)[0]:
             data += os.read(self.master, 65536)
         return data
 
-    def read_frames(self):
-        return [parse_frame(line) for line in self.read(wait_s=0.05).splitlines()]
+    def read_frames(self, count):
+        data = b""
+        while data.count(b"\n") < count:
+            data += wait_until(lambda: self.read(wait_s=1))
+        return [parse_frame(line) for line in data.splitlines()]
 
     def close(self):
         if self.master is not None:

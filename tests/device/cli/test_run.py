@@ -9,12 +9,11 @@ from edgebci_export._labels import parse_classes
 from edgebci_export._scoring import score_accuracy
 from edgebci_export._timeline import make_timeline
 from support.cli import edgebci, in_subprocess, started
-from support.data import FIVE, physionet, real_eeg
+from support.data import physionet, real_eeg
 from support.fake_cyton import FakeCyton
-from support.models import DEMO, walking
+from support.live import WIRING, walking_run
 from support.wire import Receiver, wait_until
 
-WIRING = ("--wiring", ",".join(FIVE))
 STOPPED = 10
 
 
@@ -46,12 +45,10 @@ def test_a_replay_in_real_time_decides_as_a_fast_one(real_model):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_in_mid_walk_ends_at_rest(number):
-    with FakeCyton(walking(120), speed=2) as cyton, Receiver() as receiver:
-        source = ("--board", "cyton", "--port", cyton.port, *WIRING)
-        with started("run", "--model", DEMO, *source, "--serial", receiver.port) as process:
-            receiver.wait_for(state=1)
-            process.send_signal(number)
-            out, err = process.communicate(timeout=30)
+    with Receiver() as receiver, walking_run("--serial", receiver.port) as process:
+        receiver.wait_for(state=1)
+        process.send_signal(number)
+        out, err = process.communicate(timeout=30)
     assert process.returncode == 0, err
     assert (receiver.frames[-1].state, receiver.frames[-1].fault) == (0, STOPPED)
     assert out.split()[-2:] == ["rest", "stopped"]

@@ -22,6 +22,7 @@ def test_any_frame_passes_an_independent_parser(sequence, state, percent):
 
 
 def test_fault_codes_keep_their_numbers():
-    released = {None: 0, "warmup": 1, "stall": 2, "flat": 4, "nan": 8, "model": 9, "stopped": 10}
-    assert FAULT_CODES.items() >= released.items()
+    released = "warmup stall gap flat railed artifact late nan model stopped latched walk-limit"
+    names = [None, *released.split(), "estop", "output"]
+    assert [FAULT_CODES[name] for name in names] == list(range(15))
     assert len(set(FAULT_CODES.values())) == len(FAULT_CODES)

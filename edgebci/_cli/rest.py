@@ -1,0 +1,15 @@
+"""edgebci rest"""
+
+import argparse
+
+from .._config import FILE_NAME
+from .._errors import InputError
+from .run_devices import open_devices
+from .settings import load_settings
+
+
+def main(arguments: argparse.Namespace) -> None:
+    """For after a crash: a pin keeps its level when its process dies."""
+    with open_devices(load_settings(arguments), classes=None) as devices:
+        if not devices.outputs:
+            raise InputError(f"no output is given; add --gpio or --serial, or a {FILE_NAME}")

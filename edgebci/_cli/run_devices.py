@@ -1,0 +1,112 @@
+"""The pins and the serial port that the settings ask for."""
+
+import contextlib
+import dataclasses
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from .._config import Config
+from .._decision import REST, Decision
+from .._errors import InputError, suggest
+from .._outputs import Output
+from .._outputs.frame import encode_frame
+from .._outputs.serial_port import DEFAULT_BAUD, SerialOutput
+
+# Slower, and the heartbeats alone would fill the line.
+_MIN_FRAME_BAUD, _MIN_CHARACTER_BAUD = 19200, 1200
+
+# Each setting, and those of which it needs one.
+_NEEDS = {
+    "baud": ("serial",),
+    "serial_chars": ("serial",),
+    "gpio_chip": ("gpio", "gpio_heartbeat", "estop"),
+    "gpio_active_low": ("gpio",),
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Devices:
+    outputs: list[Output]
+    holds: dict[str, Callable[[], bool]]
+    """For `Interlocks`."""
+
+
+@contextlib.contextmanager
+def open_devices(config: Config, classes: Sequence[str] | None) -> Iterator[Devices]:
+    """With no `classes`, only rest can be sent."""
+    _check(config, classes)
+    devices = Devices([], {})
+    with contextlib.ExitStack() as stack:
+        if config.gpio or config.gpio_heartbeat is not None:
+            from .._outputs.gpio import GpioOutput
+
+            pins = GpioOutput(
+                config.gpio or {},
+                config.gpio_chip,
+                active_low=config.gpio_active_low,
+                heartbeat=config.gpio_heartbeat,
+            )
+            devices.outputs.append(stack.enter_context(contextlib.closing(pins)))
+        if config.estop is not None and classes:
+            from .._pins import EmergencyStop
+
+            estop = EmergencyStop(config.estop, config.gpio_chip)
+            devices.holds["estop"] = stack.enter_context(contextlib.closing(estop)).is_active
+        if config.serial is not None:
+            encode = _encoder(config.serial_chars, classes or [REST])
+            port = SerialOutput(config.serial, encode, config.baud or DEFAULT_BAUD)
+            devices.outputs.append(stack.enter_context(contextlib.closing(port)))
+            devices.holds["output"] = port.is_lost
+        yield devices
+
+
+def _encoder(
+    characters: Mapping[str, str] | None, classes: Sequence[str]
+) -> Callable[[int, Decision], bytes]:
+    if characters is None:
+        return functools.partial(encode_frame, classes=classes)
+    return lambda sequence, decision: characters[decision.state].encode()
+
+
+def _check(config: Config, classes: Sequence[str] | None) -> None:
+    def is_set(key: str) -> bool:
+        return getattr(config, key) is not None and getattr(config, key) is not False
+
+    for key, needed in _NEEDS.items():
+        if is_set(key) and not any(map(is_set, needed)):
+            raise InputError(f"--{key.replace('_', '-')} goes with --{needed[0]}")
+    if classes:
+        _check_classes(config.gpio or {}, "--gpio", classes)
+        _check_classes(config.serial_chars or {}, "--serial-chars", classes)
+    pins = [*(config.gpio or {}).values(), config.gpio_heartbeat, config.estop]
+    if shared := [pin for pin in pins if pin is not None and pins.count(pin) > 1]:
+        raise InputError(f"GPIO {shared[0]} is given two jobs; each needs a pin of its own")
+    if config.serial is not None:
+        _check_serial(config, config.serial, classes or [REST])
+
+
+def _check_classes(names: Iterable[str], flag: str, classes: Sequence[str]) -> None:
+    for name in names:
+        if name not in classes:
+            raise InputError(f"{flag}: the model has no class {name!r}; {suggest(name, classes)}")
+
+
+def _check_serial(config: Config, serial: str, classes: Sequence[str]) -> None:
+    characters = config.serial_chars
+    slowest = _MIN_FRAME_BAUD if characters is None else _MIN_CHARACTER_BAUD
+    if config.baud and config.baud < slowest:
+        raise InputError(f"--baud {config.baud} is too slow; use {slowest} or more")
+    if config.port and os.path.realpath(config.port) == os.path.realpath(serial):
+        raise InputError(
+            f"--port and --serial are both {config.port}; the first is the amplifier's port, and "
+            "the second is the receiver's"
+        )
+    if characters is not None:
+        for name in classes:
+            if len(text := characters.get(name, "")) != 1 or not text.isascii():
+                raise InputError(
+                    f"--serial-chars needs one ASCII character for {name}, not {text!r}"
+                )
+        if list(characters.values()).count(characters[REST]) > 1:
+            raise InputError(f"--serial-chars gives {characters[REST]!r} to rest and to a movement")

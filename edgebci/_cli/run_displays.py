@@ -1,0 +1,41 @@
+"""The outputs of `run` that drive nothing: standard output, the terminal and systemd."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator, Sequence
+
+from .._outputs import Output
+from .._outputs.json_lines import JsonOutput
+from .._outputs.line_writer import LineWriter
+from .._outputs.systemd import SystemdNotifier
+from .._outputs.terminal import TerminalView, is_terminal
+from .._sources import Source
+from .messages import tell
+
+_STDOUT, _STDERR = 1, 2
+
+
+@contextlib.contextmanager
+def open_displays(
+    as_json: bool, classes: Sequence[str], source: Source, may_wait: Callable[[], bool]
+) -> Iterator[list[Output]]:
+    stdout = LineWriter(_STDOUT, may_wait)
+    displays: list[Output] = []
+    if as_json:
+        displays.append(JsonOutput(stdout))
+        if is_terminal(_STDERR) and not os.isatty(_STDOUT):
+            displays.append(TerminalView(LineWriter(_STDERR), classes, source.cue_at, live=True))
+    else:
+        displays.append(TerminalView(stdout, classes, source.cue_at, live=is_terminal(_STDOUT)))
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        displays.append(SystemdNotifier(address))
+    with contextlib.ExitStack() as stack:
+        stack.callback(_report_dropped, stdout)
+        yield [stack.enter_context(contextlib.closing(display)) for display in displays]
+
+
+def _report_dropped(writer: LineWriter) -> None:
+    if writer.dropped_lines:
+        tell(
+            f"warning: standard output was not read in time; {writer.dropped_lines} lines are lost"
+        )

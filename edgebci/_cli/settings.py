@@ -1,0 +1,65 @@
+"""Lays the flags over edgebci.toml."""
+
+import argparse
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .._config import FILE_NAME, Config, read_config
+from .._errors import InputError
+from .messages import tell
+
+_AMPLIFIER_KEYS = ("board", "port", "board_option", "wiring", "reference")
+
+
+def load_settings(arguments: argparse.Namespace) -> Config:
+    """The file in the working folder is read only when no source is given, so that a replay
+    never drives a device unasked."""
+    flags = _given_flags(arguments)
+    played = any(getattr(arguments, name, None) for name in ("replay", "simulate"))
+    path: Path | None = arguments.config
+    if path is None and Path(FILE_NAME).exists():
+        if played or "board" in flags:
+            tell(f"{FILE_NAME} is not read, since a source is given; add --config to read it.")
+        else:
+            path = Path(FILE_NAME)
+    config = Config() if path is None else read_config(path)
+    if played or flags.get("board", config.board) != (config.board or flags.get("board")):
+        flags = dict.fromkeys(_AMPLIFIER_KEYS) | flags
+    return dataclasses.replace(config, **flags)
+
+
+def _given_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    flags = {
+        field.name: value
+        for field in dataclasses.fields(Config)
+        if (value := getattr(arguments, field.name, None)) is not None
+    }
+    if "board_option" in flags:
+        flags["board_option"] = _pairs(flags["board_option"], "--board-option", "timeout=15")
+    if "serial_chars" in flags:
+        entries = flags["serial_chars"].split(",")
+        flags["serial_chars"] = _pairs(entries, "--serial-chars", "rest=0,walk=1")
+    if "gpio" in flags:
+        pins = _pairs(",".join(flags["gpio"]).split(","), "--gpio", "walk=17")
+        flags["gpio"] = {name: _pin(name, text) for name, text in pins.items()}
+    return flags
+
+
+def _pin(name: str, text: str) -> int:
+    if not text.isdecimal() or len(text) > 3:
+        raise InputError(f"--gpio {name}={text}: a pin is its BCM number, as in {name}=17")
+    return int(text)
+
+
+def _pairs(entries: Iterable[str], flag: str, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for entry in entries:
+        key, equals, value = (part.strip() for part in entry.partition("="))
+        if not key or not equals:
+            raise InputError(f"{flag} {entry!r} needs a name and a value, as in {example}")
+        if key in pairs:
+            raise InputError(f"{flag} gives {key} twice")
+        pairs[key] = value
+    return pairs

@@ -1,0 +1,61 @@
+"""The settings of a run. A field here is a flag of `edgebci run` and a key of edgebci.toml."""
+
+import dataclasses
+import tomllib
+from pathlib import Path
+from typing import Annotated, TypeAlias
+
+from ._errors import InputError
+from ._files import read_text
+from ._schema import Between, parse
+
+FILE_NAME = "edgebci.toml"
+FORMAT_VERSION = 1
+
+Pin: TypeAlias = Annotated[int, Between(0, 999)]
+
+
+@dataclasses.dataclass(frozen=True)
+class Config:
+    model: str | None = None
+
+    board: str | None = None
+    port: str | None = None
+    board_option: dict[str, str] | None = None
+    wiring: list[str] | None = None
+    reference: str | None = None
+
+    json: bool = False
+    serial: str | None = None
+    baud: Annotated[int, Between(300, 4_000_000)] | None = None
+    serial_chars: dict[str, str] | None = None
+    gpio: dict[str, Pin] | None = None
+    gpio_chip: str | None = None
+    gpio_active_low: bool = False
+    gpio_heartbeat: Pin | None = None
+
+    estop: Pin | None = None
+    max_walk: Annotated[float, Between(0.1, 1e9)] | None = None
+    latch: bool = False
+    start_latched: bool = False
+    realtime: bool = False
+
+
+def read_config(path: Path) -> Config:
+    """A relative `model` is taken from the file's own folder."""
+    text = read_text(path, "configuration")
+    try:
+        table = tomllib.loads(text)
+        if parse(int, table.pop("format_version", 1), "format_version") > FORMAT_VERSION:
+            raise InputError(f"its format_version is above {FORMAT_VERSION}; upgrade edgebci")
+        if isinstance(wiring := table.get("wiring"), str):
+            table["wiring"] = [name.strip() for name in wiring.split(",")]
+        if isinstance(options := table.get("board_option"), dict):
+            table["board_option"] = {k: str(v) if type(v) is int else v for k, v in options.items()}
+        config = parse(Config, table)
+        for key, value in table.items():
+            if value == "" or (key == "wiring" and not (value and all(value))):
+                raise InputError(f"{key} has an empty value; fill it in or remove the key")
+    except (tomllib.TOMLDecodeError, RecursionError, InputError) as error:
+        raise InputError(f"cannot use {path}: {error}") from None
+    return dataclasses.replace(config, model=config.model and str(path.parent / config.model))
