@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
 
-.PHONY: demo test lint bench scores demo-model dev clean
+.PHONY: demo test lint bench scores deadlines soak demo-model dev clean
 
 demo: .venv/core-built
 	$(BIN)/edgebci demo
@@ -11,7 +11,7 @@ demo: .venv/core-built
 dev: .venv/dev-installed .venv/core-built
 
 test: dev
-	$(BIN)/pytest $(PYTEST_FLAGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(PYTEST_FLAGS)
 
 lint: dev
 	$(BIN)/ruff format --check .
@@ -23,6 +23,9 @@ bench: dev
 
 scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/physionet_scores.py
+
+deadlines soak: dev
+	PYTHONPATH=tests $(BIN)/python benchmarks/$@.py
 
 demo-model: dev
 	mkdir -p build
