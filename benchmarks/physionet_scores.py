@@ -6,7 +6,7 @@ Each figure comes from an exported model replayed through `Decoder`, as `edgebci
 import argparse
 import statistics
 
-from edgebci._edf import read_recording
+from edgebci._formats import read_recording
 from edgebci._model import parse_model
 from edgebci_export._evaluation import evaluate
 from edgebci_export._recipe import load_recipe

@@ -14,6 +14,7 @@ from edgebci._interlocks import Interlocks
 from edgebci._loop import run_loop
 from edgebci._outputs.json_lines import JsonOutput
 from edgebci._outputs.line_writer import LineWriter
+from edgebci._pieces import Cutter
 from edgebci._sources.playback import Playback
 from support.data import FIVE, real_eeg
 from support.models import DEMO
@@ -45,7 +46,7 @@ def take(start, stop):
 
 
 if __name__ == "__main__":
-    source = Playback("", RATE, FIVE, take, lambda _: None, duration_s=3600 * HOURS, fast=True)
+    source = Playback("", RATE, FIVE, Cutter(take, 3600 * HOURS * RATE), lambda _: None, fast=True)
     laps = HourlyLaps()
     lines = JsonOutput(LineWriter(os.open(os.devnull, os.O_WRONLY), lambda: True))
     run_loop(

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from ._channels import find_rows
 from ._decision import REST, WARMUP, Decision, Fault
 from ._errors import InputError
-from ._features import FeatureStream
+from ._features import FeatureStream, Step
 from ._model import Model, load_model
+from ._pieces import Pieces
 from ._policy import Switch
 from ._stages import Resample
 
@@ -77,10 +78,15 @@ class Decoder:
 
         The decisions do not depend on how the stream is cut into chunks.
         """
-        received_ns = perf_counter_ns()
+        return self._decide(perf_counter_ns(), self._features.push(chunk))
+
+    def _take(self, pieces: Pieces) -> list[Decision]:
+        return self._decide(perf_counter_ns(), self._features.take(pieces))
+
+    def _decide(self, received_ns: int, steps: list[Step]) -> list[Decision]:
         classes = self._classes
         decisions = []
-        for sample, features in self._features.push(chunk):
+        for sample, features in steps:
             if isinstance(features, Fault):
                 decision = self._rest(sample, features)
             elif not 0.99 < sum(p := self._classifier.predict(features)) < 1.01:
@@ -99,10 +105,3 @@ class Decoder:
     def _rest(self, sample: int, fault: Fault) -> Decision:
         self._switch.reset()
         return Decision(sample, sample / self._rate, REST, None, fault.name, channel=fault.channel)
-
-    def _interrupt(self, fault: Fault, skipped: int = 0) -> Decision:
-        """For a fault that the samples do not show: rests now, passes over `skipped` samples, and
-        warms up afresh."""
-        self._features.next_sample += skipped
-        self._features.restart()
-        return self._rest(max(self._features.next_sample - 1, 0), fault)

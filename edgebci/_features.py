@@ -14,13 +14,14 @@ from ._arrays import Floats
 from ._channels import find_rows, tidy, without
 from ._decision import WARMUP, Fault
 from ._front_end import build_front_end
+from ._pieces import Break, Pieces
 from ._stages import Stage
 
 # How often a fault is reported while it lasts.
 REPORT_EVERY_S = 0.05
 
 # In the order of eb_signal_fault in csrc/guard.h.
-_SIGNAL_FAULTS = ("", "nan", "flat", "railed", "artifact")
+SIGNAL_FAULTS = ("", "nan", "flat", "railed", "artifact")
 
 # At an input sample, either features or the reason why there are none.
 Step: TypeAlias = tuple[int, Floats | Fault]
@@ -65,10 +66,10 @@ class FeatureStream:
         while size := remaining.shape[1]:
             count, code, channel = self._guard.scan(remaining)
             if code:
-                fault = Fault(_SIGNAL_FAULTS[code], self._names[channel])
+                fault = Fault(SIGNAL_FAULTS[code], self._names[channel])
                 self._report(fault, self.next_sample + count, steps)
                 self.next_sample += count
-                self.restart()
+                self._restart()
             else:
                 self._extract(remaining if count == size else remaining[:, :count], count, steps)
             if count == size:
@@ -76,7 +77,20 @@ class FeatureStream:
             remaining = remaining[:, count:]
         return steps
 
-    def restart(self) -> None:
+    def take(self, pieces: Pieces) -> list[Step]:
+        """As `push`, for a source that can also tell of faults that its samples do not show."""
+        steps: list[Step] = []
+        for piece in pieces:
+            if isinstance(piece, Break):
+                self.next_sample += 0 if piece.dropped is None else piece.dropped.shape[1]
+                self._restart()
+                self._reported = None
+                steps.append((max(self.next_sample - 1, 0), piece.fault))
+            else:
+                steps += self.push(piece)
+        return steps
+
+    def _restart(self) -> None:
         """After a break in the signal: empties the filters and begins a fresh warm-up."""
         self._pipeline.restart()
         self._ready_at = self.next_sample + self._warmup_samples

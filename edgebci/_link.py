@@ -2,12 +2,13 @@
 
 import math
 
+import numpy as np
+
 from ._clock import Clock
-from ._decision import WARMUP, Decision, Fault
-from ._decoder import Decoder
+from ._decision import WARMUP, Fault
 from ._features import REPORT_EVERY_S
+from ._pieces import GAP, Break, Pieces, samples_of
 from ._sources import Source
-from ._sources.packets import GAP
 
 # How far the decisions may trail the person, whether samples stop, go missing or wait for us.
 BEHIND_S = 0.2
@@ -16,55 +17,50 @@ _FIRST_SAMPLE_S = 2.0
 # An amplifier's true rate may be this far below its nominal one.
 _RATE_TOLERANCE = 0.1
 
-_STALL, _LATE = Fault("stall"), Fault("late")
+LATE = Break(Fault("late"))
+_STALL = Break(Fault("stall"))
 
 
 class Link:
-    """Feeds a decoder from a source, and speaks for it while no samples come."""
+    """Reads a source, and speaks for it while no samples come."""
 
-    def __init__(self, source: Source, decoder: Decoder, clock: Clock) -> None:
-        self._source, self._decoder, self._clock = source, decoder, clock
+    def __init__(self, source: Source, clock: Clock) -> None:
+        self._source, self._clock = source, clock
         self._real_time = bool(source.poll_s)
         self._read_s = self._heard_s = self._stalls_at_s = math.inf
         self._next_report_s = -math.inf
         self._missing_s = 0.0
 
-    def step(self) -> list[Decision]:
+    def read(self) -> Pieces:
         now_s = self._clock.monotonic()
         turn_s, self._read_s = now_s - self._read_s, now_s
         pieces = self._source.read(now_s)
-        count = sum(piece.shape[1] for piece in pieces or () if not isinstance(piece, Fault))
-        if not count:
+        if not pieces or not (runs := samples_of(pieces)):
             return self._wait(pieces is not None, now_s)
 
-        fault = self._timing_fault(count / self._source.rate, turn_s, now_s)
+        received_s = sum(run.shape[1] for run in runs) / self._source.rate
+        if self._real_time and (turn_s > BEHIND_S or received_s > _BACKLOG_S):
+            pieces = [Break(LATE.fault, np.hstack(runs))]
+        if any(isinstance(piece, Break) for piece in pieces):
+            self._missing_s = 0.0
+        elif self._real_time and self._is_missing_samples(received_s, now_s):
+            self._missing_s = 0.0
+            pieces = [GAP, *pieces]
         self._heard_s, self._stalls_at_s = now_s, now_s + BEHIND_S
         self._next_report_s = -math.inf
-        if fault:
-            self._missing_s = 0.0
-            return [self._decoder._interrupt(fault, skipped=count)]
-        decisions = []
-        for piece in pieces or ():
-            if isinstance(piece, Fault):
-                self._missing_s = 0.0
-                decisions.append(self._decoder._interrupt(piece))
-            else:
-                decisions += self._decoder.push(piece)
-        if self._real_time and self._clock.monotonic() - now_s > BEHIND_S:
-            return [self._decoder._interrupt(_LATE)]
-        return decisions
+        return pieces
 
-    def _timing_fault(self, received_s: float, turn_s: float, now_s: float) -> Fault | None:
-        if not self._real_time:
-            return None
-        if turn_s > BEHIND_S or received_s > _BACKLOG_S:
-            return _LATE
-        # A counter cannot show the loss of a whole turn of its values, and some boards have none.
+    def is_stale(self) -> bool:
+        """Whether the latest read is by now too old to act on."""
+        return self._real_time and self._clock.monotonic() - self._read_s > BEHIND_S
+
+    def _is_missing_samples(self, received_s: float, now_s: float) -> bool:
+        """A counter cannot show the loss of a whole turn of its values, and not all have one."""
         expected_s = (1 - _RATE_TOLERANCE) * (now_s - self._heard_s)
         self._missing_s = max(self._missing_s + expected_s - received_s, 0.0)
-        return GAP if self._missing_s > BEHIND_S else None
+        return self._missing_s > BEHIND_S
 
-    def _wait(self, connected: bool, now_s: float) -> list[Decision]:
+    def _wait(self, connected: bool, now_s: float) -> Pieces:
         if connected and self._stalls_at_s == math.inf:
             self._stalls_at_s = now_s + _FIRST_SAMPLE_S
         stalled = now_s >= self._stalls_at_s
@@ -73,4 +69,4 @@ class Link:
         if self._heard_s < math.inf or now_s < self._next_report_s:
             return []
         self._next_report_s = now_s + REPORT_EVERY_S
-        return [self._decoder._interrupt(_STALL if stalled else WARMUP)]
+        return [_STALL if stalled else Break(WARMUP)]

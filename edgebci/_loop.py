@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from ._clock import Clock
 from ._decoder import Decoder
 from ._interlocks import Interlocks
-from ._link import Link
+from ._link import LATE, Link
 from ._outputs import Output
+from ._saver import Saver
 from ._sources import Source
 
 
@@ -17,14 +18,23 @@ def run_loop(
     outputs: Sequence[Output],
     clock: Clock,
     should_stop: Callable[[], bool],
+    saver: Saver | None = None,
 ) -> None:
     """Runs until the source ends or it is told to stop. Closing an output puts it to rest."""
-    link = Link(source, decoder, clock)
+    link = Link(source, clock)
     while not should_stop() and not source.finished(clock.monotonic()):
-        decisions = interlocks.apply(link.step())
+        pieces = saver.as_stored(link.read()) if saver else link.read()
+        decisions = decoder._take(pieces)
+        if link.is_stale():
+            pieces.append(LATE)
+            decisions = decoder._take([LATE])
+        decisions = interlocks.apply(decisions)
+
         # With no decisions too: heartbeats come from here, so that a hung loop stops them.
         now_s = clock.monotonic()
         for output in outputs:
             output.send(decisions, now_s)
+        if saver:
+            saver.keep(pieces, decisions)
         if source.poll_s:
             clock.sleep(source.poll_s)

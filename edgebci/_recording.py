@@ -1,9 +1,9 @@
 """A recording, whatever file it came from."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from ._errors import InputError
 
 # The usual change from one sample to the next. A wrong unit is off by a thousand or more.
 _PLAUSIBLE_STEP_UV = (0.02, 5000.0)
+_BLOCK_VALUES = 1 << 19
+
+# (rows, start, stop) to (rows, samples) microvolts.
+SpanReader: TypeAlias = Callable[[Sequence[int], int, int], Floats]
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,27 @@ class Event:
     label: str
     start: int
     stop: int
+    idle: bool = False
+    """True for the zeros between a trigger's codes, which are a cue only if `--classes` says so."""
+
+
+class Interruption(NamedTuple):
+    """The signal does not run on at this sample, and the next `dropped` were never decoded."""
+
+    sample: int
+    fault: str = "gap"
+    dropped: int = 0
+
+
+@dataclass(frozen=True)
+class Amplifier:
+    """What it takes to connect as the recording did."""
+
+    board: str | None = None
+    port: str | None = None
+    board_option: dict[str, str] | None = None
+    wiring: list[str] | None = None
+    reference: str | None = None
 
 
 @dataclass(frozen=True)
@@ -31,12 +56,18 @@ class Recording:
     channels: list[str]
     samples: int
     events: list[Event]
-    read_channel: Callable[[int], Floats]
-    """One row in microvolts. Rows are read on demand, since a model uses few of them."""
+    read_span: SpanReader
+    """Samples are read on demand, since a file can be far larger than memory."""
     simulated: bool = False
+    interruptions: Sequence[Interruption] = ()
+    padding: int = 0
+    """How many samples at the end only fill the last record."""
+    amplifier: Amplifier = field(default_factory=Amplifier)
+    stated_uv: float | None = 1.0
+    """The microvolts in the unit that the file gives, or None if it gives none."""
 
     def event_counts(self) -> dict[str, int]:
-        return dict(sorted(Counter(event.label for event in self.events).items()))
+        return dict(sorted(Counter(e.label for e in self.events if not e.idle).items()))
 
     def label_at(self, sample: int) -> str | None:
         return next((e.label for e in reversed(self.events) if e.start <= sample < e.stop), None)
@@ -50,31 +81,45 @@ class Recording:
         """With a row of zeros for the reference electrode, if the file has none for it."""
         if reference is None or without(reference, self.channels) != self.channels:
             return self
-        stored = len(self.channels)
-        return replace(
-            self,
-            channels=[*self.channels, tidy(reference)],
-            read_channel=lambda row: (
-                self.read_channel(row) if row < stored else np.zeros(self.samples)
-            ),
-        )
+        added = len(self.channels)
 
-    def read(self, channels: Sequence[str], user: str = "the model") -> Floats:
-        """The named channels as (channels, samples); refused if implausible as microvolts."""
+        def read_span(rows: Sequence[int], start: int, stop: int) -> Floats:
+            span = self.read_span([row % added for row in rows], start, stop)
+            return np.where(np.array(rows)[:, None] == added, 0.0, span)
+
+        return replace(self, channels=[*self.channels, tidy(reference)], read_span=read_span)
+
+    def blocks(self, rows: Sequence[int]) -> Iterator[Floats]:
+        length = max(1, _BLOCK_VALUES // len(self.channels))
+        for start in range(0, self.samples, length):
+            yield self.read_span(rows, start, min(start + length, self.samples))
+
+    def seconds(self, rows: Sequence[int], count: int) -> Iterator[Floats]:
+        """Up to `count` spans of a second, spread over the recording."""
+        length = min(max(round(self.rate), 2), self.samples)
+        starts = np.linspace(0, self.samples - length, min(count, self.samples // length))
+        for start in starts.astype(int).tolist():
+            yield self.read_span(rows, start, start + length)
+
+    def rows(self, channels: Sequence[str], user: str = "the model") -> list[int]:
+        """The row of each named channel; refused if they are implausible as microvolts."""
         rows = find_rows(channels, self.channels, user=user, source=self.name)
-        signal = np.empty((len(rows), self.samples))
-        for index, row in enumerate(rows):
-            signal[index] = self.read_channel(row)
-        steps = [np.median(moves) for row in signal if (moves := _moves(row)).size]
+        steps = np.abs(np.hstack([np.diff(second) for second in self.seconds(rows, 20)]))
         low, high = _PLAUSIBLE_STEP_UV
-        if steps and not low <= (step_uv := np.median(steps)) <= high:
+        if (steps > 0).any() and not low <= (step_uv := np.median(steps[steps > 0])) <= high:
             raise InputError(
                 f"{self.name} moves by {step_uv:.2g} uV from sample to sample, which EEG does "
-                "not; check the unit in its header"
+                "not; check the unit in its header, or give it with --unit V, mV or uV"
             )
+        return rows
+
+    def read(self, channels: Sequence[str], user: str = "the model") -> Floats:
+        rows = self.rows(channels, user)
+        signal, at = np.empty((len(rows), self.samples)), 0
+        for block in self.blocks(rows):
+            signal[:, at : (at := at + block.shape[1])] = block
         return signal
 
 
-def _moves(row: Floats) -> Floats:
-    steps = np.abs(np.diff(row))
-    return steps[steps > 0]
+def in_memory(signal: Floats) -> SpanReader:
+    return lambda rows, start, stop: np.asarray(signal[rows, start:stop], dtype=np.float64)

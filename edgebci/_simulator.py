@@ -9,7 +9,7 @@ import numpy as np
 from ._arrays import Floats
 from ._channels import place
 from ._decision import REST
-from ._recording import Event, Recording
+from ._recording import Event, Recording, in_memory
 from .dsp import SosFilter, butterworth_sos
 
 CHANNELS = ("Cz", "C1", "C2", "FCz", "CPz", "C3", "C4", "Pz", "Fz")
@@ -103,7 +103,7 @@ class Simulator:
         signal = self.read(samples)
         events = [Event(e.label, e.start, min(e.stop, samples)) for e in self._events]
         return Recording(
-            "simulated EEG", self.rate, self.channels, samples, events, signal.__getitem__, True
+            "simulated EEG", self.rate, self.channels, samples, events, in_memory(signal), True
         )
 
     def _next_second(self) -> Floats:

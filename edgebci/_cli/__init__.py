@@ -1,6 +1,7 @@
 """The `edgebci` command."""
 
 import importlib
+import io
 import os
 import sys
 import warnings
@@ -16,6 +17,8 @@ _INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 2 for bad usage or input, and 1 for any other failure."""
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For names that the locale lacks.
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         # Imported on demand, so that each command loads only what it needs.

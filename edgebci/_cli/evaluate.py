@@ -7,15 +7,15 @@ import json
 from edgebci_export._evaluation import Evaluation, evaluate
 from edgebci_export._labels import parse_classes
 
-from .._edf import read_recording
 from .._model import load_model
 from .messages import print_table
+from .recordings import open_recordings
 
 
 def main(arguments: argparse.Namespace) -> None:
     model = load_model(arguments.model)
     classes = None if arguments.classes is None else parse_classes(arguments.classes)
-    recordings = [read_recording(path).rewired(arguments.wiring) for path in arguments.files]
+    recordings = open_recordings(arguments.files, arguments)
     result = evaluate(model, recordings, classes, arguments.reference)
     simulated = any(recording.simulated for recording in recordings)
     if arguments.json:

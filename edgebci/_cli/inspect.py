@@ -5,11 +5,13 @@ import dataclasses
 import json
 from pathlib import Path
 
-from .._edf import is_recording, read_recording
+from .._errors import InputError
+from .._files import read_bytes
 from .._front_end import build_front_end
 from .._model import Model, load_model
-from .._recording import Recording
+from .inspect_recording import show_recording
 from .messages import print_table
+from .recordings import open_recordings
 
 # Every ONNX exporter begins the file with its first field, the IR version.
 _ONNX_FIRST_BYTE = b"\x08"
@@ -17,42 +19,13 @@ _ONNX_FIRST_BYTE = b"\x08"
 
 def main(arguments: argparse.Namespace) -> None:
     path: Path = arguments.file
-    if not is_recording(path) and _looks_like_model(path):
+    first_byte = read_bytes(path, "file", limit=1, head_only=True)
+    if path.suffix.lower() == ".onnx" or first_byte == _ONNX_FIRST_BYTE:
+        if arguments.plot is not None:
+            raise InputError(f"--plot draws a recording, and {path} is a model")
         _show_model(load_model(path), arguments.json)
     else:
-        _show_recording(read_recording(path), arguments.json)
-
-
-def _looks_like_model(path: Path) -> bool:
-    with path.open("rb") as file:
-        return path.suffix.lower() == ".onnx" or file.read(1) == _ONNX_FIRST_BYTE
-
-
-def _show_recording(recording: Recording, as_json: bool) -> None:
-    std_uv = [float(recording.read_channel(row).std()) for row in range(len(recording.channels))]
-    events = recording.event_counts()
-    if as_json:
-        summary = {
-            "type": "recording",
-            "rate": recording.rate,
-            "channels": recording.channels,
-            "samples": recording.samples,
-            "events": events,
-            "std_uv": std_uv,
-            "simulated": recording.simulated,
-        }
-        print(json.dumps(summary))
-        return
-    spreads = [f"{name} {std:.0f}" for name, std in zip(recording.channels, std_uv, strict=True)]
-    print_table(
-        [
-            ("Recording", recording.name + (" (simulated)" if recording.simulated else "")),
-            ("Length", f"{recording.samples / recording.rate:g} s at {recording.rate:g} Hz"),
-            ("Events", ", ".join(f"{name} x {n}" for name, n in events.items()) or "none"),
-            ("Channels", f"{len(spreads)}, with their standard deviations in uV:"),
-            *(("", ", ".join(spreads[at : at + 8])) for at in range(0, len(spreads), 8)),
-        ]
-    )
+        show_recording(open_recordings([path], arguments)[0], arguments)
 
 
 def _show_model(model: Model, as_json: bool) -> None:

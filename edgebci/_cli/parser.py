@@ -1,13 +1,13 @@
 """The commands and their flags."""
 
 import argparse
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from .._errors import InputError
 from .._version import VERSION
+from .flag_types import encoding, names, positive, seconds, whole
 
 DISCLAIMER = "edgebci is a research tool, not a medical device."
 
@@ -42,6 +42,7 @@ def _build_parser() -> argparse.ArgumentParser:
     for name, summary, add_flags in (
         ("demo", "run a bundled model on simulated EEG", _demo_flags),
         ("simulate", "write a simulated calibration recording", _simulate_flags),
+        ("record", "check the electrodes, give cues and write a calibration", _record_flags),
         ("inspect", "describe a recording or a model", _inspect_flags),
         ("train", "train a model on recordings", _train_flags),
         ("evaluate", "score a model on recordings that it has not seen", _evaluate_flags),
@@ -72,6 +73,23 @@ def _simulate_flags(parser: argparse.ArgumentParser) -> None:
 def _inspect_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a model")
     _add_json(parser, "print JSON")
+    add = parser.add_argument
+    add("--plot", nargs="?", const="", metavar="FILE.png", help="draw traces and spectra")
+    add("--classes", metavar="rest=T0,walk=T2", help="for --plot: the labels of each class")
+    add("--channels", type=names, metavar="Cz,C1,...", help="for --plot: the electrodes to draw")
+    _add_reading(parser)
+
+
+def _record_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="FILE.bdf")
+    add("--force", action="store_true", help="replace the file if it exists")
+    add("--protocol", metavar="NAME|FILE", help="walk (default), left-right, thesis or a TOML file")
+    add("--duration", type=positive("seconds", 86400), metavar="S", help="give cues for this long")
+    add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for the same cues each time")
+    add("--yes", action="store_true", help="do not wait for Enter after the electrode check")
+    _add_config(parser)
+    _add_live_source(parser.add_argument_group("source"))
 
 
 def _train_flags(parser: argparse.ArgumentParser) -> None:
@@ -109,25 +127,17 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
     _add_switch(parser, "--realtime", "ask for FIFO priority, locked memory and a core")
 
     group = parser.add_argument_group("source")
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--board", metavar="NAME", help="a BrainFlow board: cyton, cyton-daisy, synthetic, ...")
-    add("--replay", type=Path, metavar="FILE", help="an EDF or BDF recording")
-    add("--simulate", action="store_true", help="simulated EEG")
-    add = group.add_argument
-    add("--port", help="the amplifier's serial port")
-    add(
-        "--board-option",
-        action="append",
-        metavar="KEY=VALUE",
-        help="any BrainFlow connection parameter: mac_address, ip_address, timeout, ...",
-    )
-    _add_wiring(group)
-    add("--fast", action="store_true", help="replay or simulate without waiting for real time")
-    add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for --simulate")
+    played = group.add_mutually_exclusive_group()
+    played.add_argument("--replay", type=Path, metavar="FILE", help="a recording in any format")
+    _add_live_source(group, played)
+    group.add_argument("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for --simulate")
+    _add_file_facts(parser.add_argument_group("what the file of --replay does not say"))
 
     group = parser.add_argument_group("outputs")
     _add_switch(group, "--json", "one line of JSON for each decision")
     _add_devices(group)
+    group.add_argument("--save", type=Path, metavar="FILE.bdf", help="keep signal and decisions")
+    group.add_argument("--force", action="store_true", help="let --save replace its file")
 
     group = parser.add_argument_group("safety")
     add = group.add_argument
@@ -140,6 +150,40 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
     add("--max-walk", type=seconds, metavar="S", help="the longest unbroken movement")
     _add_switch(group, "--latch", "after a fault, rest until re-armed by SIGUSR1")
     _add_switch(group, "--start-latched", "as --latch, and from the start")
+
+
+def _add_live_source(
+    group: argparse._ActionsContainer, played: argparse._ActionsContainer | None = None
+) -> None:
+    (played or group).add_argument("--simulate", action="store_true", help="simulated EEG")
+    add = group.add_argument
+    add("--fast", action="store_true", help="do not wait for real time, if it is no amplifier")
+    add("--board", metavar="NAME", help="a BrainFlow board: cyton, cyton-daisy, synthetic, ...")
+    add("--port", help="the amplifier's serial port")
+    add(
+        "--board-option",
+        action="append",
+        metavar="KEY=VALUE",
+        help="any BrainFlow connection parameter: mac_address, ip_address, timeout, ...",
+    )
+    _add_wiring(group)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what a file does not say")
+    group.add_argument("--board", metavar="NAME", help="the board behind a file from BrainFlow")
+    _add_wiring(group)
+    _add_file_facts(group)
+
+
+def _add_file_facts(group: argparse._ActionsContainer) -> None:
+    add = group.add_argument
+    add("--rate", type=positive("hertz", 50_000), metavar="HZ", help="the sampling rate of a table")
+    add("--unit", metavar="V|mV|uV", help="the unit of its values, whatever it says")
+    add("--events", action="append", metavar="FILE", help="an events.tsv; one for each recording")
+    add("--label-column", metavar="NAME", help="the column or channel with the labels")
+    add("--stream", metavar="NAME", help="the EEG stream of an XDF file")
+    add("--encoding", type=encoding, metavar="NAME", help="of a table, if not Unicode or cp1252")
 
 
 def _rest_flags(parser: argparse.ArgumentParser) -> None:
@@ -179,13 +223,15 @@ def _add_switch(parser: argparse._ActionsContainer, flag: str, summary: str) -> 
 
 
 def _add_recordings(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="EDF or BDF recordings")
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="recordings in any format"
+    )
     parser.add_argument(
         "--classes",
         metavar="rest=T0,walk=T2",
         help="the event labels of each class; + joins labels",
     )
-    _add_wiring(parser)
+    _add_reading(parser)
 
 
 def _add_wiring(parser: argparse._ActionsContainer) -> None:
@@ -210,27 +256,3 @@ def _add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=whole(0, 2**32 - 1), default=0, metavar="N", help="default: 0"
     )
-
-
-def names(text: str) -> list[str]:
-    parts = [name.strip() for name in text.split(",")]
-    if not all(parts):
-        raise argparse.ArgumentTypeError(f"{text!r} has an empty name; write it as Cz,C1,C2")
-    return parts
-
-
-def seconds(text: str) -> float:
-    if not 0 < (value := float(text)) < 1e9:
-        raise argparse.ArgumentTypeError(f"expected seconds above 0, not {text!r}")
-    return value
-
-
-def whole(low: int, high: int) -> Callable[[str], int]:
-    def number(text: str) -> int:
-        if not (low <= (value := float(text)) <= high and value == math.floor(value)):
-            raise argparse.ArgumentTypeError(
-                f"expected a whole number from {low} to {high}, not {text!r}"
-            )
-        return int(value)
-
-    return number

@@ -17,6 +17,7 @@ from .._loop import run_loop
 from .._model import ModelInfo, load_model
 from .._outputs.line_writer import ReaderGone
 from .._realtime import ask_for_realtime
+from .._saver import Saver, check_new_recording
 from .._sources import Source
 from .messages import tell
 from .parser import DISCLAIMER
@@ -36,6 +37,12 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         raise InputError(f"no model is given; add --model M.onnx, or a model key in {FILE_NAME}")
     if config.realtime and arguments.fast:
         raise InputError("--realtime with --fast would lock up a core; leave one out")
+    if arguments.save:
+        check_new_recording(arguments.save, arguments.force)
+        if arguments.replay and arguments.save.resolve() == arguments.replay.resolve():
+            raise InputError(
+                f"--save and --replay are both {arguments.save}; save under another name"
+            )
     with contextlib.suppress(ReaderGone), contextlib.ExitStack() as stack:
         should_stop = stack.enter_context(stop_on_signals())
         model = load_model(Path(config.model))
@@ -53,6 +60,10 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
             return not source.poll_s and not drives and not should_stop()
 
         drives = bool(config.serial or config.gpio)
+        saver = None
+        if arguments.save:
+            saver = Saver(arguments.save, source, reference, replace=arguments.force)
+            stack.enter_context(contextlib.closing(saver))
         displays = stack.enter_context(open_displays(config.json, info.classes, source, may_wait))
         devices = stack.enter_context(open_devices(config, info.classes))
         interlocks = Interlocks(
@@ -66,7 +77,7 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         for refusal in ask_for_realtime() if config.realtime else ():
             tell(f"warning: {refusal}")
         outputs = [*devices.outputs, *displays]
-        run_loop(source, decoder, interlocks, outputs, SYSTEM_CLOCK, should_stop)
+        run_loop(source, decoder, interlocks, outputs, SYSTEM_CLOCK, should_stop, saver)
 
 
 def _announce(source: Source, info: ModelInfo, config: Config) -> None:

@@ -5,49 +5,77 @@ import math
 
 from .._channels import without
 from .._config import FILE_NAME, Config
-from .._edf import read_recording
 from .._errors import InputError
 from .._model import ModelInfo
+from .._recording import Amplifier
 from .._simulator import CHANNELS, Simulator
 from .._sources import Source, playback
+from .recordings import open_recordings
 
 # Each flag, and the sources with which it means something.
 _FLAG_SOURCES = {
+    "board": ("board", "replay"),
     "port": ("board",),
     "board_option": ("board",),
     "wiring": ("board", "replay"),
     "fast": ("replay", "simulate"),
     "seed": ("simulate",),
+    **dict.fromkeys(("rate", "unit", "events", "label_column", "stream", "encoding"), ("replay",)),
 }
+
+
+def check_source_flags(arguments: argparse.Namespace, *, seeds_cues: bool = False) -> None:
+    kind = next(
+        (name for name in ("replay", "simulate") if getattr(arguments, name, None)), "board"
+    )
+    for flag, kinds in _FLAG_SOURCES.items():
+        if (
+            getattr(arguments, flag, None)
+            and kind not in kinds
+            and not (flag == "seed" and seeds_cues)
+        ):
+            if flag == "board":
+                raise InputError("--board and --simulate are two sources; give one")
+            raise InputError(f"--{flag.replace('_', '-')} goes with --{' or --'.join(kinds)}")
 
 
 def open_source(
     arguments: argparse.Namespace, config: Config, info: ModelInfo, reference: str | None
 ) -> Source:
-    kind = "replay" if arguments.replay else "simulate" if arguments.simulate else "board"
-    board = config.board or info.calibration.board
-    if kind == "board" and not board:
+    check_source_flags(arguments)
+    duration_s = arguments.duration or math.inf
+    if arguments.replay:
+        recording = open_recordings([arguments.replay], arguments, apart=True)[0].referenced(
+            reference
+        )
+        rows = recording.rows(info.channels)
+        if arguments.save:
+            rows = list(range(len(recording.channels)))
+        return playback.replay(recording, rows, duration_s=duration_s, fast=arguments.fast)
+    if arguments.simulate:
+        channels = [*CHANNELS, *(name for name in info.channels if name not in CHANNELS)]
+        simulator = Simulator(arguments.seed or 0, channels)
+        return playback.simulate(simulator, duration_s=duration_s, fast=arguments.fast)
+    if not config.board and not info.calibration.board:
         wiring = ",".join(without(reference, info.channels))
         raise InputError(
             f"no source is given, and neither {FILE_NAME} nor the model names an amplifier.\nAdd "
             f"--board NAME --port PORT --wiring {wiring}, or --replay FILE, or --simulate."
         )
-    for flag, kinds in _FLAG_SOURCES.items():
-        if getattr(arguments, flag) and kind not in kinds:
-            raise InputError(f"--{flag.replace('_', '-')} goes with --{' or --'.join(kinds)}")
+    return open_board(config, info.calibration, duration_s)
 
-    duration_s = arguments.duration or math.inf
-    if kind == "replay":
-        recording = read_recording(arguments.replay).rewired(config.wiring).referenced(reference)
-        return playback.replay(recording, info.channels, duration_s=duration_s, fast=arguments.fast)
-    if kind == "simulate":
-        channels = [*CHANNELS, *(name for name in info.channels if name not in CHANNELS)]
-        simulator = Simulator(arguments.seed or 0, channels)
-        return playback.simulate(simulator, duration_s=duration_s, fast=arguments.fast)
 
+def open_board(config: Config, stored: Amplifier, duration_s: float = math.inf) -> Source:
+    """What the settings leave out comes from the calibration, if it was on the same board."""
     from .._sources.board import Board
+    from .._sources.brainflow_api import board_id
 
+    board = config.board or stored.board
     assert board is not None
-    options = (config.board_option or {}) | ({"serial_port": config.port} if config.port else {})
-    stored_wiring = info.calibration.wiring if board == info.calibration.board else None
-    return Board(board, options, config.wiring or stored_wiring, duration_s=duration_s)
+    if not stored.board or board_id(board) != board_id(stored.board):
+        stored = Amplifier()
+    options = (stored.board_option or {}) | (config.board_option or {})
+    port = config.port or options.pop("serial_port", None) or stored.port
+    return Board(
+        Amplifier(board, port, options, config.wiring or stored.wiring), duration_s=duration_s
+    )

@@ -3,9 +3,10 @@
 import argparse
 from pathlib import Path
 
-from .._edf import read_recording, write_simulation
 from .._errors import InputError
 from .._files import check_writable
+from .._formats import read_recording
+from .._formats.simulation_file import write_simulation
 from .._simulator import Simulator
 from .messages import tell
 

@@ -12,10 +12,10 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from edgebci_export._labels import parse_classes
 from edgebci_export._recipe import DEFAULT_RECIPE, load_recipe
 
-from .._edf import is_recording, read_recording
 from .._errors import DeviceError, InputError
 from .._files import check_writable, write_atomically
 from .messages import print_table, tell
+from .recordings import open_recordings
 
 _TRAIN_EXTRA = ("torch", "onnx", "onnxscript", "sklearn")
 
@@ -23,14 +23,17 @@ _TRAIN_EXTRA = ("torch", "onnx", "onnxscript", "sklearn")
 def main(arguments: argparse.Namespace) -> None:
     # All that can be checked without Torch comes first, since it takes seconds to import.
     check_writable(arguments.out)
-    if arguments.out.exists() and is_recording(arguments.out):
-        raise InputError(f"--out {arguments.out} is a recording; give the model a name of its own")
+    if (
+        arguments.out.suffix.lower() != ".onnx"
+        and arguments.out.exists()
+        and arguments.out.stat().st_size
+    ):
+        raise InputError(
+            f"--out {arguments.out} exists and is no .onnx file; give the model a name of its own"
+        )
     recipe = load_recipe(arguments.recipe or DEFAULT_RECIPE, arguments.settings)
     classes = None if arguments.classes is None else parse_classes(arguments.classes)
-    recordings = [
-        read_recording(path).rewired(arguments.wiring).referenced(arguments.reference)
-        for path in arguments.files
-    ]
+    recordings = open_recordings(arguments.files, arguments)
     if missing := [name for name in _TRAIN_EXTRA if not importlib.util.find_spec(name)]:
         raise DeviceError(
             f"training needs the train extra, and {missing[0]} is not installed. "

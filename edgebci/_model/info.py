@@ -7,6 +7,7 @@ from .._channels import MAX_CHANNELS
 from .._decision import REST
 from .._errors import InputError
 from .._policy import Policy
+from .._recording import Amplifier
 from .._schema import Between
 from .._stages import Rate, Stage
 
@@ -14,12 +15,9 @@ MAX_CLASSES = 10
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """The amplifier and wiring behind the training files, where they say."""
+class Calibration(Amplifier):
+    """The amplifier behind the training files, where they say."""
 
-    board: str | None = None
-    wiring: list[str] | None = None
-    reference: str | None = None
     simulated: bool = False
 
 

@@ -2,13 +2,16 @@
 
 from typing import Protocol
 
-from .packets import Pieces
+from .._pieces import Pieces
+from .._recording import Amplifier
 
 
 class Source(Protocol):
     name: str
     rate: float
     channels: list[str]
+    amplifier: Amplifier
+    simulated: bool
     poll_s: float
     """How long to sleep between reads. Zero for a source that runs as fast as it is read."""
 

@@ -1,17 +1,19 @@
 """A live amplifier, through BrainFlow."""
 
 import contextlib
+import dataclasses
 import math
 import os
-from collections.abc import Mapping, Sequence
 
 from brainflow.exit_codes import BrainFlowError
 
 from .._channels import apply_wiring
+from .._pieces import Pieces
 from .._reconnect import Reconnector
+from .._recording import Amplifier
 from . import POLL_S
-from .brainflow_api import explain, open_board
-from .packets import PacketCounter, Pieces
+from .brainflow_api import explain, open_board, plain_name
+from .packets import PacketCounter
 
 _BUFFER_S = 30
 # A radio that drops out often comes back by itself, and sooner than a new connection would.
@@ -28,20 +30,16 @@ class Board:
 
     poll_s = POLL_S
 
-    def __init__(
-        self,
-        board: str,
-        options: Mapping[str, str],
-        wiring: Sequence[str] | None,
-        *,
-        duration_s: float,
-    ) -> None:
+    def __init__(self, wanted: Amplifier, *, duration_s: float) -> None:
+        assert wanted.board is not None
+        board, self._port = plain_name(wanted.board), wanted.port or ""
+        options = (wanted.board_option or {}) | ({"serial_port": self._port} if self._port else {})
         self._shim, self._layout = open_board(board, options)
-        self._port = options.get("serial_port", "")
         self.name = f"{board} on {self._port}" if self._port else f"the {board} board"
-        self.rate = self._layout.rate
-        inputs = len(self._layout.eeg_rows)
-        self.channels = apply_wiring(wiring or self._layout.names[:inputs], inputs, self.name)
+        self.rate, self.simulated = self._layout.rate, board == "synthetic"
+        names = self._layout.names
+        self.channels = apply_wiring(wanted.wiring or names, len(names), self.name)
+        self.amplifier = dataclasses.replace(wanted, board=board, wiring=self.channels)
         self._duration_s = duration_s
         self._ends_s = math.inf
         self._started = False

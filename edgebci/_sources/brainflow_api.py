@@ -30,8 +30,10 @@ class BoardLayout:
     rate: float
     eeg_rows: list[int]
     counter_row: int
+    marker_row: int | None
+    rows: int
     names: list[str]
-    """The maker's default electrodes; empty if it has none."""
+    """The maker's default electrode on each input, or else its number."""
 
 
 def board_names() -> dict[str, int]:
@@ -45,6 +47,10 @@ def board_id(name: str) -> int:
         if _plain(name).replace("-", "") == known.replace("-", "") or name == str(number):
             return number
     raise InputError(f"BrainFlow has no board {name!r}; {suggest(_plain(name), boards)}")
+
+
+def plain_name(name: str) -> str:
+    return _plain(BoardIds(board_id(name)).name)
 
 
 def _plain(name: str) -> str:
@@ -72,22 +78,31 @@ def open_board(name: str, options: Mapping[str, str]) -> tuple[Any, BoardLayout]
         raise InputError(
             f"{name} needs the board behind its data: --board-option master_board=cyton"
         )
+    layout = describe_board(str(int(data_board)))
+    return BoardShim(number, parameters), layout
+
+
+def describe_board(name: str) -> BoardLayout:
     load_library()
+    name = plain_name(name)
     try:
-        description = BoardShim.get_board_descr(data_board)
+        description = BoardShim.get_board_descr(board_id(name))
     except BrainFlowError as error:
         raise InputError(f"BrainFlow cannot describe the board {name}: {error}") from None
-    if not description.get("eeg_channels"):
+    if not (rows := description.get("eeg_channels")):
         raise InputError(f"the board {name} has no EEG channels")
-    names = description.get("eeg_names", "")
-    layout = BoardLayout(
-        board=_plain(BoardIds(data_board).name),
-        counter_row=description.get("package_num_channel", 0),
+    names = list(filter(None, description.get("eeg_names", "").split(",")))
+    return BoardLayout(
+        board=name,
         rate=float(description["sampling_rate"]),
-        eeg_rows=description["eeg_channels"],
-        names=names.split(",") if names else [],
+        eeg_rows=rows,
+        counter_row=description.get("package_num_channel", 0),
+        marker_row=description.get("marker_channel"),
+        rows=description["num_rows"],
+        names=[*names, *(f"EEG {number + 1}" for number in range(len(names), len(rows)))][
+            : len(rows)
+        ],
     )
-    return BoardShim(number, parameters), layout
 
 
 def _parameters(options: Mapping[str, str]) -> Any:

@@ -1,16 +1,9 @@
 """Finds lost packets by a board's counter, and bridges a few."""
 
-from typing import TypeAlias
-
 import numpy as np
 
 from .._arrays import Floats
-from .._decision import Fault
-
-GAP = Fault("gap")
-
-# What a source gives in one read: runs of samples, and the breaks between them.
-Pieces: TypeAlias = list[Floats | Fault]
+from .._pieces import GAP, Break, Pieces
 
 _BRIDGED_S = 0.02
 _BRIDGED_SHARE = 0.1
@@ -52,6 +45,12 @@ class PacketCounter:
             self._allowance = min(self._allowance + earned, self._full_allowance)
         return [*pieces, samples[:, start:]]
 
+    def long_losses(self, counters: Floats) -> list[int]:
+        """For a file, in which nothing is bridged: the samples that follow more than a short
+        loss."""
+        losses = map(self._lost_before, counters.tolist())
+        return [at for at, lost in enumerate(losses) if lost > self._longest_bridge]
+
     def _lost_before(self, value: float) -> int:
         if self._value is None or value == self._value:
             self._value, self._repeats = value, self._repeats + 1
@@ -69,7 +68,7 @@ class PacketCounter:
         usual_step, usual_repeats = self._pattern
         return max(round(step / usual_step) * usual_repeats - repeats, 0)
 
-    def _bridge(self, before: Floats, after: Floats, lost: int) -> Floats | Fault:
+    def _bridge(self, before: Floats, after: Floats, lost: int) -> Floats | Break:
         if lost > min(self._longest_bridge, self._allowance):
             return GAP
         self._allowance -= lost

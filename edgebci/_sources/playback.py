@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from .._arrays import Floats
-from .._recording import Recording
+from .._pieces import Cutter, Pieces
+from .._recording import Amplifier, Recording
 from .._simulator import Simulator
 from . import POLL_S
-from .packets import Pieces
 
 _FAST_CHUNK_S = 0.25
+_READ_AHEAD_S = 2
 
 
 class Playback:
@@ -18,32 +21,27 @@ class Playback:
         name: str,
         rate: float,
         channels: Sequence[str],
-        take: Callable[[int, int], Floats],
+        cutter: Cutter,
         cue_at: Callable[[int], str | None],
         *,
-        duration_s: float,
         fast: bool,
+        simulated: bool = False,
     ) -> None:
-        """`take(start, stop)` is asked for each stretch of samples once, in order."""
         self.name, self.rate, self.channels = name, rate, list(channels)
+        self.amplifier, self.simulated = Amplifier(), simulated
         self.poll_s = 0.0 if fast else POLL_S
-        self._take, self._cue_at = take, cue_at
-        self._length = round(duration_s * rate) if duration_s < math.inf else math.inf
-        self._position = 0
+        self._cutter, self._cue_at = cutter, cue_at
         self._started_s: float | None = None
 
     def read(self, now_s: float) -> Pieces:
         if self._started_s is None:
             self._started_s = now_s
         if self.poll_s:
-            due = math.floor((now_s - self._started_s) * self.rate) + 1
-        else:
-            due = self._position + math.ceil(_FAST_CHUNK_S * self.rate)
-        start, self._position = self._position, int(min(due, self._length))
-        return [self._take(start, self._position)]
+            return self._cutter.up_to(math.floor((now_s - self._started_s) * self.rate) + 1)
+        return self._cutter.up_to(self._cutter.position + math.ceil(_FAST_CHUNK_S * self.rate))
 
     def finished(self, now_s: float) -> bool:
-        return self._position >= self._length
+        return self._cutter.finished
 
     def cue_at(self, sample: int) -> str | None:
         return self._cue_at(sample)
@@ -52,28 +50,42 @@ class Playback:
         pass
 
 
-def replay(
-    recording: Recording, channels: Sequence[str], *, duration_s: float, fast: bool
-) -> Playback:
-    signal = recording.read(channels)
+def _length(duration_s: float, rate: float) -> float:
+    return round(duration_s * rate) if duration_s < math.inf else math.inf
+
+
+def replay(recording: Recording, rows: Sequence[int], *, duration_s: float, fast: bool) -> Playback:
+    length = min(_length(duration_s, recording.rate), recording.samples - recording.padding)
+    block, block_start = np.empty((len(rows), 0)), 0
+
+    def take(start: int, stop: int) -> Floats:
+        nonlocal block, block_start
+        if stop > block_start + block.shape[1]:
+            ahead = min(stop + round(_READ_AHEAD_S * recording.rate), recording.samples)
+            block, block_start = recording.read_span(rows, start, ahead), start
+        return block[:, start - block_start : stop - block_start]
+
     return Playback(
         recording.name + (" (simulated)" if recording.simulated else ""),
         recording.rate,
-        channels,
-        lambda start, stop: signal[:, start:stop],
+        [recording.channels[row] for row in rows],
+        Cutter(take, length, recording.interruptions),
         recording.label_at,
-        duration_s=min(duration_s, recording.samples / recording.rate),
         fast=fast,
+        simulated=recording.simulated,
     )
 
 
-def simulate(simulator: Simulator, *, duration_s: float, fast: bool) -> Playback:
+def simulate(simulator: Simulator, *, duration_s: float = math.inf, fast: bool) -> Playback:
+    cutter = Cutter(
+        lambda start, stop: simulator.read(stop - start), _length(duration_s, simulator.rate)
+    )
     return Playback(
         "simulated EEG",
         simulator.rate,
         simulator.channels,
-        lambda start, stop: simulator.read(stop - start),
+        cutter,
         simulator.label_at,
-        duration_s=duration_s,
         fast=fast,
+        simulated=True,
     )

@@ -12,7 +12,7 @@ from edgebci._decision import Fault
 from edgebci._errors import InputError
 from edgebci._features import FeatureStream
 from edgebci._model.info import TrainingFile
-from edgebci._recording import Recording
+from edgebci._recording import Interruption, Recording
 from edgebci._stages import Stage
 
 from ._labels import ClassMap
@@ -35,6 +35,7 @@ class Session:
     channels: list[str]
     reference: str | None
     signal: Floats
+    interruptions: Sequence[Interruption]
     timeline: Timeline
 
     def features(self, stages: Sequence[Stage], warmup_s: float) -> TickFeatures:
@@ -44,7 +45,9 @@ class Session:
         )
         ticks = self.timeline.samples
         found = TickFeatures(np.zeros((len(ticks), stream.width)), np.zeros(len(ticks), bool), [])
-        for tick, (_, step) in enumerate(latest_at(ticks, self.signal, stream.push)):
+        for tick, (_, step) in enumerate(
+            latest_at(ticks, self.signal, self.interruptions, stream.take)
+        ):
             if isinstance(step, Fault):
                 found.faults.append(step)
             else:
@@ -68,13 +71,19 @@ def load_sessions(
         names[digest] = recording.name
         # Some files end in zeros that fill their last record. Those are no signal.
         length = int(np.flatnonzero(signal.any(axis=0)).max(initial=-1)) + 1
-        timeline = make_timeline(dataclasses.replace(recording, samples=length), classes)
+        timeline = make_timeline(
+            dataclasses.replace(
+                recording, samples=min(length, recording.samples - recording.padding), padding=0
+            ),
+            classes,
+        )
         sessions.append(
             Session(
                 TrainingFile(Path(recording.name).name, digest),
                 channels,
                 reference,
                 signal,
+                recording.interruptions,
                 timeline,
             )
         )

@@ -13,7 +13,7 @@ from edgebci._model import Model
 from edgebci._model.info import Accuracy
 from edgebci._recording import Recording
 
-from ._labels import ClassMap, check_labels_exist, class_indices, labels_in
+from ._labels import ClassMap, check_labels_exist, class_indices, label_key, labels_in
 from ._replay import fingerprint, latest_at
 from ._scoring import SwitchScore, score_accuracy, score_switch
 from ._timeline import make_timeline
@@ -54,7 +54,8 @@ def evaluate(
         timeline = make_timeline(recording, classes)
         decoder = Decoder(model, recording.rate, info.channels, reference)
         guesses, state = class_tracks(
-            latest_at(timeline.samples, signal, decoder.push), info.classes
+            latest_at(timeline.samples, signal, recording.interruptions, decoder._take),
+            info.classes,
         )
         timelines.append(timeline)
         likeliest.append(guesses)
@@ -83,6 +84,6 @@ def _stored_classes(model: Model, recordings: Sequence[Recording]) -> ClassMap:
     index_of |= class_indices({name: trained.get(name, []) for name in model.info.classes})
     classes: ClassMap = {}
     for label in labels_in(recordings):
-        if label.casefold() in index_of:
-            classes.setdefault(model.info.classes[index_of[label.casefold()]], []).append(label)
+        if label_key(label) in index_of:
+            classes.setdefault(model.info.classes[index_of[label_key(label)]], []).append(label)
     return classes or trained  # With no match, the check of the labels says what was expected.

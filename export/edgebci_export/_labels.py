@@ -1,5 +1,6 @@
 """Which event labels stand for which class."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -7,10 +8,23 @@ from typing import TypeAlias
 from edgebci._decision import REST
 from edgebci._errors import InputError
 from edgebci._model.info import MAX_CLASSES
-from edgebci._recording import Recording
+from edgebci._recording import Event, Recording
 
 # Class name to event labels, with rest first.
 ClassMap: TypeAlias = dict[str, list[str]]
+
+
+_MARKER_TYPE = re.compile(r"^(stimulus|response|comment|event)/")
+
+
+def label_key(label: str) -> str:
+    """Labels match in any case and spacing, with or without a BrainVision marker's type."""
+    return _MARKER_TYPE.sub("", "".join(label.casefold().split()))
+
+
+def is_cue(event: Event) -> bool:
+    """MNE marks spans to leave out with labels that begin with BAD."""
+    return not event.idle and not event.label.casefold().startswith("bad")
 
 
 def parse_classes(text: str) -> ClassMap:
@@ -22,23 +36,25 @@ def parse_classes(text: str) -> ClassMap:
         if not name or not all(labels):
             raise InputError(f"--classes {text!r} has an empty part; write it as rest=T0,walk=T2")
         classes.setdefault(_class_name(name), []).extend(labels)
-    counts = Counter(label.casefold() for labels in classes.values() for label in labels)
+    counts = Counter(label_key(label) for labels in classes.values() for label in labels)
     if repeated := [label for label, count in counts.items() if count > 1]:
         raise InputError(f"--classes {text!r} uses the label {repeated[0]} more than once")
     return _rest_first(classes)
 
 
 def classes_from_labels(recordings: Sequence[Recording]) -> ClassMap:
-    """For files whose labels are class names already."""
-    found = labels_in(recordings)
-    if REST not in map(_class_name, found):
+    """For files whose labels are class names already. `rest/hands` is a kind of `rest`."""
+    classes: ClassMap = {}
+    found = sorted({event.label for each in recordings for event in each.events if is_cue(event)})
+    # Labels match in any case, so one spelling of each is enough.
+    for label in {label_key(label): label for label in found}.values():
+        classes.setdefault(_class_name(label.partition("/")[0] or label), []).append(label)
+    if REST not in classes:
         raise InputError(
             f"say which labels are rest and which are walk, as in --classes rest=T0,walk=T2. "
-            f"{_describe(found)}"
+            f"{_describe(labels_in(recordings))}"
         )
-    # Labels match in any case, so one spelling of each is enough.
-    spellings = {label.casefold(): label for label in found if label}
-    return _rest_first({_class_name(label): [label] for label in spellings.values()})
+    return _rest_first(classes)
 
 
 def labels_in(recordings: Sequence[Recording]) -> list[str]:
@@ -47,9 +63,9 @@ def labels_in(recordings: Sequence[Recording]) -> list[str]:
 
 def check_labels_exist(classes: ClassMap, recordings: Sequence[Recording]) -> None:
     found = labels_in(recordings)
-    known = {label.casefold() for label in found}
+    known = {label_key(label) for label in found}
     for name, labels in classes.items():
-        if missing := [label for label in labels if label.casefold() not in known]:
+        if missing := [label for label in labels if label_key(label) not in known]:
             raise InputError(
                 f"no event is labelled {missing[0]}, which stands for {name}; correct --classes. "
                 f"{_describe(found)}"
@@ -57,20 +73,23 @@ def check_labels_exist(classes: ClassMap, recordings: Sequence[Recording]) -> No
 
 
 def class_indices(classes: ClassMap) -> dict[str, int]:
-    """The class of each label, keyed in lower case."""
+    """The class of each label, by its `label_key`."""
     return {
-        label.casefold(): index for index, labels in enumerate(classes.values()) for label in labels
+        label_key(label): index for index, labels in enumerate(classes.values()) for label in labels
     }
 
 
 def _describe(found: list[str]) -> str:
     if not found:
-        return "The recordings have no annotations."
-    return f"The labels found are {', '.join(found[:20])}{', ...' if found[20:] else ''}."
+        return "The recordings have no labels; give them with --events or --label-column."
+    return (
+        "The labels found are "
+        f"{', '.join(label[:40] for label in found[:20])}{', ...' if found[20:] else ''}."
+    )
 
 
 def _class_name(name: str) -> str:
-    return REST if name.casefold() == REST else name
+    return name.casefold() if name.casefold() in (REST, "walk") else name
 
 
 def _rest_first(classes: ClassMap) -> ClassMap:

@@ -1,23 +1,29 @@
 """Plays a signal through a stream, keeping its latest output at each tick."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from edgebci._arrays import Floats, Indices
+from edgebci._pieces import Cutter, Pieces
+from edgebci._recording import Interruption
 
 T = TypeVar("T")
 
 
-def latest_at(ticks: Indices, signal: Floats, push: Callable[[Floats], Sequence[T]]) -> Iterator[T]:
-    """Pushes the signal up to and including each tick. The stream must answer its first sample."""
-    start = 0
+def latest_at(
+    ticks: Indices,
+    signal: Floats,
+    interruptions: Iterable[Interruption],
+    take: Callable[[Pieces], Sequence[T]],
+) -> Iterator[T]:
+    """Feeds the signal up to and including each tick. The stream must answer its first sample."""
+    cutter = Cutter(lambda start, stop: signal[:, start:stop], signal.shape[1], interruptions)
     for tick in ticks.tolist():
-        if outputs := push(signal[:, start : tick + 1]):
+        if outputs := take(cutter.up_to(tick + 1)):
             latest = outputs[-1]
-        start = tick + 1
         yield latest
 
 

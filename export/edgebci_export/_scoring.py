@@ -11,6 +11,7 @@ from edgebci._arrays import Indices
 from edgebci._errors import InputError
 from edgebci._model.info import Accuracy
 
+from ._labels import is_cue
 from ._timeline import TICK_S, UNSCORED, Timeline
 
 _Z_95 = statistics.NormalDist().inv_cdf(0.975)
@@ -87,8 +88,8 @@ def score_switch(timelines: Sequence[Timeline], states: Sequence[Indices]) -> Sw
             start, stop = np.searchsorted(line.samples, [cue.event.start, cue.event.stop])
             ticks = start + np.flatnonzero(rises[start:stop])
             if cue.target == UNSCORED:
-                other_cues += 1
-                other_starts += len(ticks)
+                other_cues += is_cue(cue.event)
+                other_starts += is_cue(cue.event) * len(ticks)
             elif cue.target:
                 active_cues += 1
                 first_hit = line.samples[ticks[state[ticks] == cue.target][:1]]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from edgebci._arrays import Indices
 from edgebci._recording import Event, Recording
 
-from ._labels import ClassMap, class_indices
+from ._labels import ClassMap, class_indices, label_key
 
 TICK_S = 0.1
 REACTION_S = 1.0
@@ -44,10 +44,14 @@ def make_timeline(recording: Recording, classes: ClassMap) -> Timeline:
     """Leaves out the lead-in, the reaction time after each cue, and labels with no class."""
     rate = recording.rate
     index_of = class_indices(classes)
-    cues = [Cue(e, index_of.get(e.label.casefold(), UNSCORED)) for e in recording.events]
+    cues = [
+        Cue(event, index_of.get(label_key(event.label), UNSCORED))
+        for event in recording.events
+        if not event.idle or label_key(event.label) in index_of
+    ]
     ticks = np.arange(int(recording.samples / rate / TICK_S) + 1)
     samples = np.round(ticks * TICK_S * rate).astype(np.int64)
-    samples = samples[samples < recording.samples]
+    samples = samples[samples < recording.samples - recording.padding]
     targets = np.full(len(samples), UNSCORED)
     trials = np.full(len(samples), UNSCORED)
     # Where cues overlap, the later one holds.

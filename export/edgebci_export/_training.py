@@ -17,7 +17,7 @@ from edgebci._channels import find_rows
 from edgebci._decision import WARMUP
 from edgebci._errors import InputError
 from edgebci._model.info import Accuracy, Calibration, ModelInfo, Training
-from edgebci._recording import Recording
+from edgebci._recording import Amplifier, Recording
 from edgebci._stages import Stage
 from edgebci._version import VERSION
 
@@ -56,6 +56,10 @@ def train(
     progress: Progress = lambda step, done: None,
 ) -> TrainedModel:
     """`channels` limits the electrodes that the recipe may choose from."""
+    # The last that names one, since that is likeliest to be the present set-up.
+    amplifier = next((r.amplifier for r in reversed(recordings) if r.amplifier.board), Amplifier())
+    reference = reference or amplifier.reference
+    recordings = [recording.referenced(reference) for recording in recordings]
     classes = classes or classes_from_labels(recordings)
     check_labels_exist(classes, recordings)
     electrodes = _choose_electrodes(recordings, recipe.options, channels)
@@ -82,7 +86,8 @@ def train(
             classes=list(classes),
             policy=recipe.options.policy,
             calibration=Calibration(
-                reference=reference, simulated=any(r.simulated for r in recordings)
+                **vars(dataclasses.replace(amplifier, reference=reference)),
+                simulated=any(r.simulated for r in recordings),
             ),
             training=Training(
                 recipe=recipe.name,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from edgebci import Decoder
-from edgebci._edf import read_recording
 from edgebci._features import FeatureStream
+from edgebci._formats import read_recording
 from edgebci._simulator import Simulator
 from edgebci._stages import Log
 from support.data import FIVE, physionet, real_eeg, sample_file

@@ -4,9 +4,9 @@ import onnx
 import pytest
 
 from edgebci import InputError
-from edgebci._edf import write_simulation
+from edgebci._formats.simulation_file import write_simulation
 from edgebci._model import parse_model
-from edgebci._recording import Event
+from edgebci._recording import Event, in_memory
 from edgebci._simulator import Simulator
 from edgebci_export._evaluation import evaluate
 from edgebci_export._recipe import load_recipe
@@ -106,8 +106,8 @@ def test_a_model_remembers_a_reference_electrode_that_its_files_lack():
         whole = simulated(seed)
         signal = whole.read(["Cz", "C1", "C2", "CPz"]) - whole.read(["FCz"])
         channels = ["Cz", "C1", "C2", "CPz"]
-        return dataclasses.replace(whole, channels=channels, read_channel=signal.__getitem__)
+        return dataclasses.replace(whole, channels=channels, read_span=in_memory(signal))
 
-    trained = train([against_fcz(1).referenced("FCz")], walk(), reference="FCz")
+    trained = train([against_fcz(1)], walk(), reference="FCz")
     score = evaluate(parse_model(trained.content), [against_fcz(2)]).accuracy
     assert score.balanced_accuracy > 0.9

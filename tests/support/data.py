@@ -29,6 +29,10 @@ def sample_file(name):
     return _require(DATA / "formats" / name)
 
 
+def oddball(run):
+    return _require(DATA / "p300-muse" / f"run{run}.csv")
+
+
 def physionet(subject, run):
     """The path of one run, from a plain folder or from an archive unpacked once."""
     name = f"S{subject:03d}"

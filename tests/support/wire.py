@@ -63,6 +63,9 @@ class Pty:
             data += os.read(self.master, 65536)
         return data
 
+    def write(self, data):
+        os.write(self.master, data)
+
     def read_frames(self, count):
         data = b""
         while data.count(b"\n") < count:

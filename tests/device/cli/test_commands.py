@@ -81,6 +81,10 @@ def test_evaluate_warns_of_a_file_that_was_trained_on(real_model):
     ("arguments", "cause"),
     [
         (["frobnicate"], "invalid choice"),
+        (["record", "--out", "a.bdf"], "no source is given"),
+        (["record", "--out", "a.edf", "--simulate"], "must end in .bdf"),
+        (["record", "--out", "a.bdf", "--simulate", "--protocol", "tesis"], "did you mean thesis?"),
+        (["record", "--out", "a.bdf", "--board", "synthetic", "--wiring", "Zoë"], "ASCII"),
         (["run"], "--model"),
         (["run", "--model", "absent.onnx", "--simulate"], "absent.onnx"),
         (["run", "--model", __file__, "--simulate"], "not an ONNX file"),

@@ -4,7 +4,7 @@ import signal
 import numpy as np
 import pytest
 
-from edgebci._edf import read_recording
+from edgebci._formats import read_recording
 from edgebci_export._labels import parse_classes
 from edgebci_export._scoring import score_accuracy
 from edgebci_export._timeline import make_timeline

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edgebci._sources.packets import GAP, PacketCounter
+from edgebci._pieces import GAP
+from edgebci._sources.packets import PacketCounter
 
 SAMPLES = np.arange(1200)
 COUNTERS = {

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from edgebci import InputError
-from edgebci._edf import read_recording, write_simulation
+from edgebci._formats import read_recording
+from edgebci._formats.options import ReadOptions
+from edgebci._formats.simulation_file import write_simulation
 from edgebci._simulator import Simulator
 from support.data import physionet, sample_file
 
@@ -17,7 +19,7 @@ def write_edf(path, unit="uV", scale=1.0, annotations=None):
 
 
 def all_rows(recording):
-    return np.array([recording.read_channel(row) for row in range(len(recording.channels))])
+    return recording.read_span(range(len(recording.channels)), 0, recording.samples)
 
 
 @pytest.mark.parametrize(("subject", "run", "rate"), [(2, 5, 160), (88, 10, 128)])
@@ -55,9 +57,26 @@ def test_every_unit_becomes_microvolts(tmp_path, unit, scale):
     assert signal.std() == pytest.approx(20, rel=0.1)
 
 
-def test_volts_with_a_blank_unit_are_refused(tmp_path):
-    with pytest.raises(InputError, match="check the unit"):
-        read_recording(write_edf(tmp_path / "a.edf", "", 1e-6)).read(["Cz"])
+def test_volts_that_claim_to_be_microvolts_are_refused_until_the_unit_is_given(tmp_path):
+    path = write_edf(tmp_path / "a.edf", "uV", 1e-6)
+    with pytest.raises(InputError, match="--unit"):
+        read_recording(path).read(["Cz"])
+    signal = read_recording(path, ReadOptions(unit="V")).read(["Cz"])
+    assert signal.std() == pytest.approx(20, rel=0.1)
+
+
+def test_electrodes_at_other_rates_are_brought_to_the_commonest_and_the_rest_left_out(tmp_path):
+    def tone(name, rate):
+        wave = 2000 + 50 * np.sin(2 * np.pi * 11 * np.arange(10 * rate) / rate)
+        return edfio.EdfSignal(wave, rate, label=name, physical_dimension="uV")
+
+    signals = [tone("ECG", 500), tone("Cz", 160), tone("C1", 160), tone("C2", 400), tone("T3", 100)]
+    edfio.Edf(signals).write(tmp_path / "A.EDF")
+    with pytest.warns(UserWarning, match="not at 160 Hz: ECG"):
+        recording = read_recording(tmp_path / "A.EDF")
+    assert recording.channels == ["Cz", "C1", "C2", "T7"]
+    span = recording.read_span([0, 2, 3], 333, 1200)
+    np.testing.assert_allclose(span[1:], span[[0, 0]], atol=0.2)
 
 
 def test_a_marker_with_no_duration_lasts_until_the_next(tmp_path):
@@ -77,11 +96,13 @@ def test_a_file_cut_off_is_read_up_to_the_cut_with_a_warning(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda content: b"", "not an EDF"),
-        (lambda content: b"<!DOCTYPE html>", "not an EDF"),
+        (lambda content: b"", "is empty"),
+        (lambda content: b"<!DOCTYPE html>", "web page"),
+        (lambda content: b"version https://git-lfs.github.com/spec/v1\n", "Git LFS pointer"),
+        (lambda content: b"Cz,C1\n1,2\n", "not an EDF"),
         (lambda content: content[:300], "damaged"),
         (lambda content: content[:512], "no samples"),
-        (lambda content: content.replace(b"\n", b"\r\n"), "text mode"),
+        (lambda content: content.replace(b"\n", b"\r\n"), "every LF byte became CRLF"),
         (lambda content: content[:252] + b"9999" + content[256:], "limit is 1024"),
     ],
 )

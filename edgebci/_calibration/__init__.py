@@ -1,0 +1,1 @@
+"""A calibration: the electrode check, then cues."""

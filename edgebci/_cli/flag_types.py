@@ -1,0 +1,45 @@
+"""Turns the text of a flag into its value."""
+
+import argparse
+import math
+from collections.abc import Callable
+
+
+def names(text: str) -> list[str]:
+    parts = [name.strip() for name in text.split(",")]
+    if not all(parts):
+        raise argparse.ArgumentTypeError(f"{text!r} has an empty name; write it as Cz,C1,C2")
+    return parts
+
+
+def positive(unit: str, limit: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < (value := float(text)) <= limit:
+            raise argparse.ArgumentTypeError(
+                f"expected {unit} above 0 and up to {limit:g}, not {text!r}"
+            )
+        return value
+
+    return number
+
+
+seconds = positive("seconds", 1e9)
+
+
+def encoding(text: str) -> str:
+    try:
+        b" ".decode(text, "ignore")
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no encoding; try cp1251 or gbk") from None
+    return text
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not (low <= (value := float(text)) <= high and value == math.floor(value)):
+            raise argparse.ArgumentTypeError(
+                f"expected a whole number from {low} to {high}, not {text!r}"
+            )
+        return int(value)
+
+    return number

@@ -1,0 +1,103 @@
+"""edgebci inspect, on a recording"""
+
+import argparse
+import dataclasses
+import json
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import InputError
+from .._files import check_writable
+from .._quality import Quality, assess
+from .._recording import Recording
+from .messages import print_table, tell
+
+_ASSESSED_SECONDS = 60
+_LISTED_CHANNELS, _LISTED_LABELS = 16, 20
+
+
+def show_recording(recording: Recording, arguments: argparse.Namespace) -> None:
+    rows = range(len(recording.channels))
+    qualities = assess(recording.seconds(rows, _ASSESSED_SECONDS), recording.rate)
+    if arguments.plot is not None:
+        _plot(recording, arguments)
+    if arguments.json:
+        print(json.dumps(_summary(recording, qualities)))
+    else:
+        print_table(_table(recording, qualities))
+
+
+def _summary(recording: Recording, qualities: list[Quality]) -> dict[str, object]:
+    return {
+        "type": "recording",
+        "rate": recording.rate,
+        "channels": recording.channels,
+        "samples": recording.samples,
+        "events": recording.event_counts(),
+        "std_uv": _standard_deviations(recording),
+        "quality": [dataclasses.asdict(quality) for quality in qualities],
+        "breaks": len(recording.interruptions),
+        "amplifier": dataclasses.asdict(recording.amplifier),
+        "simulated": recording.simulated,
+    }
+
+
+def _standard_deviations(recording: Recording) -> list[float | None]:
+    """Of the samples that are numbers, a block at a time."""
+    count, total, squares = np.zeros((3, len(recording.channels)))
+    origin = None  # Taken off first, or an amplifier's offset would swamp the sums.
+    with np.errstate(all="ignore"):
+        for block in recording.blocks(range(len(recording.channels))):
+            finite = np.isfinite(block)
+            if origin is None:
+                origin = np.where(finite, block, 0).sum(axis=1) / np.maximum(finite.sum(axis=1), 1)
+            centred = np.where(finite, block - origin[:, None], 0)
+            count += finite.sum(axis=1)
+            total += centred.sum(axis=1)
+            squares += (centred**2).sum(axis=1)
+        deviations = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
+    return [float(each) if np.isfinite(each) else None for each in deviations]
+
+
+def _table(recording: Recording, qualities: list[Quality]) -> list[tuple[str, str]]:
+    counts = [f"{name[:40]} x {count}" for name, count in recording.event_counts().items()]
+    more = f", and {len(counts) - _LISTED_LABELS} more" if counts[_LISTED_LABELS:] else ""
+    rows = [
+        ("Recording", recording.name + (" (simulated)" if recording.simulated else "")),
+        ("Length", f"{recording.samples / recording.rate:g} s at {recording.rate:g} Hz"),
+        ("Events", ", ".join(counts[:_LISTED_LABELS]) + more or "none"),
+    ]
+    if recording.interruptions:
+        rows.append(("Breaks", f"{len(recording.interruptions)}, each followed by a fresh warm-up"))
+    if (amplifier := recording.amplifier).board:
+        rows.append(("Amplifier", " on ".join(filter(None, [amplifier.board, amplifier.port]))))
+    named = list(zip(recording.channels, qualities, strict=True))
+    good = sum(quality.verdict == "ok" for quality in qualities)
+    if len(named) <= _LISTED_CHANNELS:
+        rows.append(("Channels", f"{len(named)}, of which {good} are ok:"))
+        return rows + [
+            (f"  {name}", f"{q.verdict:7} EEG {q.amplitude_uv:4.0f} uV, mains {q.mains_uv:4.0f} uV")
+            for name, q in named
+        ]
+    rows.append(("Channels", f"{len(named)}, of which {good} are ok, with their EEG in uV:"))
+    cells = [f"{name} {q.amplitude_uv:.0f} {q.verdict}" for name, q in named]
+    return rows + [
+        ("", "".join(f"{cell:15} " for cell in cells[at : at + 5]).rstrip())
+        for at in range(0, len(cells), 5)
+    ]
+
+
+def _plot(recording: Recording, arguments: argparse.Namespace) -> None:
+    path = Path(arguments.plot or f"{Path(recording.name).stem}.png")
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot must end in .png, .svg or .pdf, unlike {path}")
+    check_writable(path)
+    try:
+        from edgebci_export._recording_plot import plot_recording
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"--plot needs the train extra, and {error.name} is not installed"
+        ) from None
+    plot_recording(recording, arguments.classes, arguments.channels, path)
+    tell(f"Wrote {path}")

@@ -1,0 +1,82 @@
+"""edgebci record"""
+
+import argparse
+import contextlib
+import os
+import select
+import shlex
+from collections.abc import Sequence
+
+from .._calibration.protocol import DEFAULT_PROTOCOL, Cue, load_protocol
+from .._calibration.screen import Screen, quality_lines
+from .._calibration.session import CHECK_S, Session
+from .._clock import SYSTEM_CLOCK
+from .._config import FILE_NAME, Config
+from .._decision import REST
+from .._errors import InputError
+from .._outputs.line_writer import LineWriter
+from .._outputs.terminal import is_terminal
+from .._recording import Amplifier
+from .._saver import Saver, check_new_recording
+from .._simulator import Simulator
+from .._sources import Source, playback
+from .messages import tell
+from .run_source import check_source_flags, open_board
+from .settings import load_settings
+from .signals import stop_on_signals
+
+_STDIN, _STDOUT = 0, 1
+
+
+def main(arguments: argparse.Namespace) -> None:
+    check_new_recording(arguments.out, arguments.force)
+    protocol = load_protocol(arguments.protocol or DEFAULT_PROTOCOL)
+    cues = protocol.cues(arguments.seed, arguments.duration)
+    config = load_settings(arguments)
+    with contextlib.ExitStack() as stack:
+        should_stop = stack.enter_context(stop_on_signals())
+        source = stack.enter_context(contextlib.closing(_open_source(arguments, config, cues)))
+        saver = Saver(arguments.out, source, config.reference, replace=arguments.force)
+        stack.enter_context(contextlib.closing(saver))
+        minutes = sum(cue.seconds for cue in cues) / 60
+        tell(
+            f"Checking the electrodes of {source.name}; then {len(cues)} cues in "
+            f"{minutes:.1f} minutes."
+        )
+
+        live = is_terminal(_STDOUT)
+        asks = live and os.isatty(_STDIN) and not (arguments.yes or arguments.simulate)
+        with contextlib.closing(Screen(LineWriter(_STDOUT), live=live)) as screen:
+            session = Session(source, config.reference, screen, SYSTEM_CLOCK, should_stop)
+            checked = session.check_electrodes(_enter_was_pressed if asks else None)
+            if checked and not live:
+                tell("\n".join(quality_lines(session.qualities)))
+            samples = session.record(cues, saver) if checked else 0
+
+    if not samples:
+        tell("Stopped before the first cue, so nothing was written.")
+        return
+    simulated = " of simulated EEG" if source.simulated else ""
+    tell(f"Wrote {samples / source.rate:.0f} s{simulated} to {arguments.out}.")
+    if poor := [
+        f"{name} ({q.verdict})" for name, q in session.qualities.items() if q.verdict != "ok"
+    ]:
+        tell(f"warning: at the end, these electrodes were not ok: {', '.join(poor)}")
+    tell(f"Next: edgebci train {shlex.quote(str(arguments.out))} --out walk.onnx")
+
+
+def _open_source(arguments: argparse.Namespace, config: Config, cues: Sequence[Cue]) -> Source:
+    check_source_flags(arguments, seeds_cues=True)
+    if arguments.simulate:
+        followed = [(REST, float(CHECK_S)), *((cue.label, cue.seconds) for cue in cues)]
+        return playback.simulate(Simulator(arguments.seed or 0, cues=followed), fast=arguments.fast)
+    if not config.board:
+        raise InputError(
+            f"no source is given, and there is no {FILE_NAME} that names one.\nAdd --board NAME "
+            "--port PORT --wiring Cz,C1,C2,FCz,CPz, or try it with --simulate."
+        )
+    return open_board(config, Amplifier())
+
+
+def _enter_was_pressed() -> bool:
+    return bool(select.select([_STDIN], [], [], 0)[0]) and b"\n" in os.read(_STDIN, 4096)

@@ -1,0 +1,70 @@
+"""What our own BDF+ files say beside their cues. docs/recording.md describes the format."""
+
+import dataclasses
+import json
+from collections.abc import Sequence
+
+from .._decision import FAULT_CODES, Decision
+from .._errors import InputError
+from .._recording import Amplifier, Interruption, Recording
+from .._schema import parse
+from .markers import Marker
+
+FORMAT_VERSION = 1
+RECORDER, SIMULATOR = "edgebci-recorder", "edgebci-simulator"
+# Below the range that the header declares.
+NAN_CODE = -(2**23)
+
+# MNE leaves out the spans whose annotation begins with BAD, and knows this one as padding.
+PADDING = "BAD_ACQ_SKIP"
+_BREAK, _SETUP, _DECISION = "BAD_", "edgebci:", "decision:"
+
+
+def is_ours(identification: str) -> bool:
+    return RECORDER in identification or SIMULATOR in identification
+
+
+def is_note(marker: Marker) -> bool:
+    broken = marker.label.startswith(_BREAK) and marker.label.removeprefix(_BREAK) in FAULT_CODES
+    return broken or marker.label.startswith((_SETUP, _DECISION, PADDING))
+
+
+def setup_note(amplifier: Amplifier) -> str:
+    fields = {key: value for key, value in dataclasses.asdict(amplifier).items() if value}
+    return _SETUP + json.dumps({"format_version": FORMAT_VERSION, **fields}, separators=(",", ":"))
+
+
+def break_note(fault: str) -> str:
+    return _BREAK + fault
+
+
+def decision_note(decision: Decision) -> str:
+    return " ".join(filter(None, [_DECISION, decision.state, decision.fault, decision.channel]))
+
+
+def apply(recording: Recording, markers: Sequence[Marker]) -> Recording:
+    amplifier, padding, interruptions = recording.amplifier, 0, list(recording.interruptions)
+    for label, start, length in filter(is_note, markers):
+        if label.startswith(_SETUP):
+            amplifier = _read_setup(label.removeprefix(_SETUP), recording.name)
+        elif label.startswith(PADDING):
+            if round(start) > 0 and round(start + length) >= recording.samples:
+                padding = max(recording.samples - round(start), 0)
+        elif label.startswith(_BREAK) and start >= 0:
+            interruptions.append(
+                Interruption(round(start), label.removeprefix(_BREAK), round(length))
+            )
+    interruptions.sort(key=lambda interruption: interruption.sample)
+    return dataclasses.replace(
+        recording, amplifier=amplifier, padding=padding, interruptions=interruptions
+    )
+
+
+def _read_setup(text: str, name: str) -> Amplifier:
+    try:
+        fields = parse(dict, json.loads(text), "its set-up")
+        if parse(int, fields.pop("format_version", None), "format_version") > FORMAT_VERSION:
+            raise InputError("a newer edgebci wrote it; upgrade")
+        return parse(Amplifier, fields)
+    except InputError as error:
+        raise InputError(f"cannot use {name}: {error}") from None

@@ -1,0 +1,38 @@
+"""Writes a simulated recording, through edfio."""
+
+import io
+import math
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from .._files import write_atomically
+from .._recording import Recording
+from .own_annotations import SIMULATOR
+
+
+def write_simulation(path: Path, recording: Recording) -> None:
+    """Writes whole seconds of simulated signal: BDF+ if the name ends in .bdf, else EDF+."""
+    rate = recording.rate
+    is_bdf = path.suffix.lower() == ".bdf"
+    signals: list[edfio.EdfSignal | edfio.BdfSignal] = []
+    for row, name in enumerate(recording.channels):
+        data = recording.read_span([row], 0, recording.samples)[0]
+        reach = max(1000, 2 * math.ceil(np.abs(data).max()))
+        signals.append(
+            (edfio.BdfSignal if is_bdf else edfio.EdfSignal)(
+                data, rate, label=name, physical_dimension="uV", physical_range=(-reach, reach)
+            )
+        )
+    file = (edfio.Bdf if is_bdf else edfio.Edf)(
+        signals,  # type: ignore[arg-type]
+        recording=edfio.Recording(equipment_code=SIMULATOR),
+        annotations=[
+            edfio.EdfAnnotation(event.start / rate, (event.stop - event.start) / rate, event.label)
+            for event in recording.events
+        ],
+    )
+    content = io.BytesIO()
+    file.write(content)
+    write_atomically(path, content.getvalue())
