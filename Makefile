@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
 
-.PHONY: demo test lint bench scores deadlines soak long-recording demo-model dev clean
+.PHONY: demo test lint bench scores deadlines soak long-recording recipe-scores prior demo-model dev clean
 
 demo: .venv/core-built
 	$(BIN)/edgebci demo
@@ -24,8 +24,11 @@ bench: dev
 scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/physionet_scores.py
 
-deadlines soak long-recording: dev
+deadlines soak long-recording recipe-scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/$(subst -,_,$@).py
+
+prior: dev
+	PYTHONPATH=tests $(BIN)/python benchmarks/population.py
 
 demo-model: dev
 	mkdir -p build

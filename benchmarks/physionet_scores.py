@@ -1,37 +1,93 @@
 """Feet against rest on PhysioNet S001-S008, leaving one run out. Run it with `make scores`.
 
 Each figure comes from an exported model replayed through `Decoder`, as `edgebci evaluate` does.
+The prior and the starter model are learned afresh for each person, from the other seven.
 """
 
 import argparse
+import dataclasses
 import statistics
+import tempfile
+from pathlib import Path
 
+import numpy as np
+
+from edgebci import Decoder
+from edgebci._adaptation import adapt
 from edgebci._formats import read_recording
 from edgebci._model import parse_model
+from edgebci._recording import in_memory
 from edgebci_export._evaluation import evaluate
 from edgebci_export._recipe import load_recipe
 from edgebci_export._training import train
-from support.data import FEET, physionet
+from population import SUBJECTS, TASKS, starter, write_prior
+from support.data import EIGHT, FEET, FIVE, physionet
 
-SUBJECTS = range(1, 9)
-TASKS = {"executed": (5, 9, 13), "imagined": (6, 10, 14)}
 _T_95_SEVEN_DEGREES = 2.365
+FISTS_AS_REST = {"rest": ["T0", "T1"], "walk": ["T2"]}
 
 
-def leave_one_run_out(subject, runs, recipe):
-    recordings = [read_recording(physionet(subject, run)) for run in runs]
-    for held_out in recordings:
-        trained = train([r for r in recordings if r is not held_out], recipe, classes=FEET)
-        yield evaluate(parse_model(trained.content), [held_out])
+def held_out_models(subject, recipe, task, classes=FEET, channels=EIGHT):
+    """Pairs of a model and the run that it has not seen."""
+    with tempfile.TemporaryDirectory() as folder:
+        settings = []
+        if recipe == "auto":
+            write_prior(prior := Path(folder) / "prior.json", without=subject)
+            settings = [f"prior={prior}"]
+        runs = [read_recording(physionet(subject, run)) for run in TASKS[task]]
+        for held_out in runs:
+            others = [run for run in runs if run is not held_out]
+            trained = train(
+                others, load_recipe(recipe, settings), classes=classes, channels=channels
+            )
+            yield parse_model(trained.content), held_out
 
 
-def report(task, recipe):
-    accuracies, switches = [], []
+def starter_models(subject):
+    """Centred, with no labels, on the person's other two runs."""
+    model = parse_model(starter(without=subject))
+    runs = [read_recording(physionet(subject, run)) for run in TASKS["executed"]]
+    for held_out in runs:
+        signal = np.hstack([run.read(EIGHT) for run in runs if run is not held_out])
+        yield (
+            parse_model(adapt(model, holding(held_out, signal, events=[]), mixed=True).content),
+            held_out,
+        )
+
+
+def holding(recording, signal, **changes):
+    fields = {"channels": EIGHT, "samples": signal.shape[1], "read_span": in_memory(signal)}
+    return dataclasses.replace(recording, **fields, **changes)
+
+
+def starts_in_a_minute_of_rest(model, subject):
+    signal = read_recording(physionet(subject, 1)).read(EIGHT)[:, : 60 * 160]
+    moving = [decision.state != "rest" for decision in Decoder(model, 160, EIGHT).push(signal)]
+    return np.sum(np.diff(moving, prepend=0) == 1), np.mean(moving)
+
+
+def accuracy_with_a_changed_gain(model, held_out, subject, case):
+    """Without `adapt` and with it, on run 1. The cases take each electrode in turn, doubled or
+    halved."""
+    gains = np.ones((8, 1))
+    gains[case % 8] = 2.0 if case // 8 % 2 else 0.5
+    rest = read_recording(physionet(subject, 1))
+    rest, test = (holding(run, gains * run.read(EIGHT)) for run in (rest, held_out))
+    models = model, parse_model(adapt(model, rest, mixed=False).content)
+    return [evaluate(each, [test]).accuracy.balanced_accuracy for each in models]
+
+
+def report(name, models_of, with_gains=False):
+    accuracies, switches, rests, gains = [], [], [], []
     for subject in SUBJECTS:
-        results = list(leave_one_run_out(subject, TASKS[task], recipe))
-        accuracies.append(statistics.mean(r.accuracy.balanced_accuracy for r in results))
-        switches += [r.switch for r in results]
-        print(f"{task} S{subject:03d} {accuracies[-1]:.3f}", flush=True)
+        results = []
+        for model, held_out in models_of(subject):
+            results.append(evaluate(model, [held_out], FEET))
+            rests.append(starts_in_a_minute_of_rest(model, subject))
+            if with_gains:
+                gains.append(accuracy_with_a_changed_gain(model, held_out, subject, len(gains)))
+        accuracies.append(statistics.mean(each.accuracy.balanced_accuracy for each in results))
+        switches += [each.switch for each in results]
 
     def total(field):
         return sum(getattr(switch, field) for switch in switches)
@@ -39,19 +95,36 @@ def report(task, recipe):
     reach = _T_95_SEVEN_DEGREES * statistics.stdev(accuracies) / len(accuracies) ** 0.5
     fist_starts = sum(s.starts_per_other_cue * s.other_cues for s in switches)
     print(
-        f"{task}: balanced accuracy {statistics.mean(accuracies):.3f} +- {reach:.3f}, "
+        f"{name}: balanced accuracy {statistics.mean(accuracies):.3f} +- {reach:.3f} "
+        f"({min(accuracies):.2f} to {max(accuracies):.2f}), "
         f"hits {total('hits') / total('active_cues'):.0%}, "
         f"latency {statistics.median(s.latency_s for s in switches if s.hits):.1f} s, "
-        f"false starts {total('false_starts') / total('rest_minutes'):.1f} a minute, "
-        f"starts a fist cue {fist_starts / total('other_cues'):.2f}",
+        f"false starts {total('false_starts') / total('rest_minutes'):.2f} a minute, "
+        f"starts a fist cue {fist_starts / total('other_cues'):.2f}, "
+        "in run 1 {:.1f} starts and on for {:.0%}".format(*np.mean(rests, axis=0)),
         flush=True,
     )
+    if with_gains:
+        print(
+            "  with a changed gain {:.3f}, and after adapt {:.3f}".format(*np.mean(gains, axis=0)),
+            flush=True,
+        )
 
+
+STUDIES = {
+    "auto-executed": lambda s: held_out_models(s, "auto", "executed"),
+    "auto-imagined": lambda s: held_out_models(s, "auto", "imagined"),
+    "auto-fists-as-rest": lambda s: held_out_models(s, "auto", "executed", FISTS_AS_REST),
+    "auto-five-electrodes": lambda s: held_out_models(s, "auto", "executed", channels=FIVE),
+    "starter": starter_models,
+    "riemann": lambda s: held_out_models(s, "riemann", "executed"),
+    "csp": lambda s: held_out_models(s, "csp", "executed"),
+    "walk-executed": lambda s: held_out_models(s, "walk", "executed"),
+    "walk-imagined": lambda s: held_out_models(s, "walk", "imagined"),
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="as for train --set")
-    parser.add_argument("--task", choices=TASKS, action="append")
-    arguments = parser.parse_args()
-    for task in arguments.task or TASKS:
-        report(task, load_recipe("walk", arguments.settings))
+    parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(STUDIES))
+    for name in parser.parse_args().studies or STUDIES:
+        report(name, STUDIES[name], with_gains=name == "auto-executed")

@@ -61,7 +61,21 @@ eb_stage *eb_log_create(size_t width, double floor);
  * with f = 1 - 1 / memory, and both counts in frames. A restart keeps s and n. */
 eb_stage *eb_baseline_create(size_t width, const double *level, double weight, double memory);
 
-/* The latest `length` frames, `step` apart and oldest first, joined into one. */
-eb_stage *eb_history_create(size_t width, size_t length, size_t step);
+/* The latest `length` frames, `step` apart and oldest first, joined into one, every `hop` frames.
+ * With a hop of zero it gives none by itself, and is read with eb_history_latest. */
+eb_stage *eb_history_create(size_t width, size_t length, size_t step, size_t hop);
+
+/* Copies out a history's joined frame. False if it has not had enough frames yet. */
+bool eb_history_latest(const eb_stage *, double *joined);
+
+/* The input is `groups` sets of `size` signals. Every `hop` frames, for each set, the mean of
+ * x x' over the last hops * hop frames, as its upper triangle row by row. */
+eb_stage *eb_covariance_create(size_t groups, size_t size, size_t hops, size_t hop);
+
+/* Takes such triangles into a tangent space:
+ *   C = (1 - shrinkage) C + shrinkage tr(C) / size I;  y = the upper triangle of logm(W C W')
+ * with the entries off the diagonal times the square root of two. `whiteners` holds W for each
+ * group, as (groups, size, size). */
+eb_stage *eb_tangent_create(size_t groups, size_t size, const double *whiteners, double shrinkage);
 
 #endif

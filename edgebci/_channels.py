@@ -54,6 +54,15 @@ def neighbours(centre: str, steps: int) -> list[str] | None:
     return [_NAME_AT[p] for p in around] if all(p in _NAME_AT for p in around) else None
 
 
+def mirrored_rows(names: Sequence[str]) -> list[int]:
+    """For each electrode, the index of the one across the midline, or else its own."""
+    rows = {at: row for row, name in enumerate(names) if (at := place(name))}
+    return [
+        rows.get((-at[0], at[1]), row) if (at := place(name)) else row
+        for row, name in enumerate(names)
+    ]
+
+
 def apply_wiring(wiring: Sequence[str], inputs: int, source: str) -> list[str]:
     """A name for each of a source's inputs; those past the end of `wiring` are unused."""
     if len(wiring) > inputs:

@@ -24,7 +24,9 @@ class Config:
     board_option: dict[str, str] | None = None
     wiring: list[str] | None = None
     reference: str | None = None
+    markers: str | None = None
 
+    toggle: bool = False
     json: bool = False
     serial: str | None = None
     baud: Annotated[int, Between(300, 4_000_000)] | None = None

@@ -119,6 +119,7 @@ cdef bint all_finite(const eb_chunk *chunk, size_t channels) noexcept nogil:
 
 cdef class Pipeline(_Reader):
     cdef eb_pipeline *pipeline
+    cdef eb_stage *last_history
 
     def __cinit__(self, source_rows, rows):
         self.pipeline = eb_pipeline_create(self.channels)
@@ -139,6 +140,7 @@ cdef class Pipeline(_Reader):
         return 0
 
     cdef int append(self, eb_stage *stage) except -1:
+        self.last_history = NULL
         if not eb_pipeline_append(self.pipeline, stage):
             raise ValueError("a stage's sizes are empty, at odds with each other or too large")
         return 0
@@ -181,9 +183,31 @@ cdef class Pipeline(_Reader):
         self.expect("the baseline", level.shape[0])
         self.append(eb_baseline_create(level.shape[0], &level[0], weight, memory))
 
-    def add_history(self, size_t length, size_t step):
+    def add_history(self, size_t length, size_t step, size_t hop):
         self.check_idle()
-        self.append(eb_history_create(self.width, length, step))
+        cdef eb_stage *stage = eb_history_create(self.width, length, step, hop)
+        self.append(stage)
+        self.last_history = stage
+
+    def add_covariance(self, size_t size, size_t hops, size_t hop):
+        self.check_idle()
+        if not size or self.width % size:
+            raise ValueError(f"{self.width} signals make no sets of {size}")
+        self.append(eb_covariance_create(self.width // size, size, hops, hop))
+
+    def add_tangent(self, const double[:, :, ::1] whiteners not None, double shrinkage):
+        cdef size_t groups = whiteners.shape[0], size = whiteners.shape[1]
+        self.expect("the tangent space", groups * size * (size + 1) // 2)
+        if <size_t>whiteners.shape[2] != size:
+            raise ValueError("a whitener is a square matrix")
+        self.append(eb_tangent_create(groups, size, &whiteners[0, 0, 0], shrinkage))
+
+    def latest(self):
+        self.check_idle()
+        if not self.last_history:
+            raise ValueError("the last stage is no history")
+        cdef cnp.ndarray joined = np.empty(self.width)
+        return joined if eb_history_latest(self.last_history, <double *>joined.data) else None
 
     def restart(self):
         self.check_idle()

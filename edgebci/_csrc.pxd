@@ -35,7 +35,11 @@ cdef extern from "stage.h" nogil:
     eb_stage *eb_sliding_create(size_t width, eb_spectrum **spectra, size_t hop)
     eb_stage *eb_log_create(size_t width, double floor)
     eb_stage *eb_baseline_create(size_t width, const double *level, double weight, double memory)
-    eb_stage *eb_history_create(size_t width, size_t length, size_t step)
+    eb_stage *eb_history_create(size_t width, size_t length, size_t step, size_t hop)
+    bint eb_history_latest(const eb_stage *, double *joined)
+    eb_stage *eb_covariance_create(size_t groups, size_t size, size_t hops, size_t hop)
+    eb_stage *eb_tangent_create(size_t groups, size_t size, const double *whiteners,
+                                double shrinkage)
 
 cdef extern from "pipeline.h" nogil:
     ctypedef struct eb_pipeline:

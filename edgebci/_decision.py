@@ -51,3 +51,9 @@ class Decision:
     """The time from receiving the chunk to this decision."""
     channel: str | None = None
     """The electrode at fault, where one is."""
+    event: int | None = None
+    """For a model that is locked to events, the sample of this one."""
+    marker: str | None = None
+    """That event's label."""
+    item: tuple[int, int] | None = None
+    """With `run --grid`, the row and column that this flash settled."""

@@ -1,5 +1,6 @@
 """Signal checks -> front end -> classifier -> policy."""
 
+import operator
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,9 +9,12 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
+from . import _core
 from ._channels import find_rows
 from ._decision import REST, WARMUP, Decision, Fault
+from ._epochs import EpochQueue
 from ._errors import InputError
+from ._event_decoder import EventDecisions
 from ._features import FeatureStream, Step
 from ._model import Model, load_model
 from ._pieces import Pieces
@@ -43,6 +47,12 @@ class Decoder:
         self._switch = Switch(info.policy, rate)
         self._warmup_samples = round(info.warmup_s * rate)
         self._trusted_at = 0
+        self._states = tuple(info.states)
+        self._no_rest = [0.0] * (len(self._states) - len(self._classes))
+        self._events: EventDecisions | None = None
+        if info.trigger:
+            queue = EpochQueue(self._features, info.trigger.end_samples(rate))
+            self._events = EventDecisions(info, queue, rate, self._classifier.predict)
 
     @classmethod
     def load(
@@ -70,7 +80,7 @@ class Decoder:
 
     @property
     def classes(self) -> tuple[str, ...]:
-        """The class names, `rest` first."""
+        """The class names. `rest`, if it is one, comes first."""
         return self._classes
 
     def push(self, chunk: ArrayLike) -> list[Decision]:
@@ -78,10 +88,27 @@ class Decoder:
 
         The decisions do not depend on how the stream is cut into chunks.
         """
+        if self._events:
+            decisions = self._take([_core.as_chunk(chunk, self._features.source_rows)])
+            return [decision for decision in decisions if decision.event is not None]
         return self._decide(perf_counter_ns(), self._features.push(chunk))
 
+    def mark(self, sample: int, marker: str | None = None) -> None:
+        """Tells a model that is locked to events of one, before its epoch has all been pushed.
+
+        `sample` counts from the first that was pushed. Other models take no notice.
+        """
+        if self._events:
+            self._events.queue.mark(operator.index(sample), marker)
+
     def _take(self, pieces: Pieces) -> list[Decision]:
-        return self._decide(perf_counter_ns(), self._features.take(pieces))
+        received_ns = perf_counter_ns()
+        if not self._events:
+            return self._decide(received_ns, self._features.take(pieces))
+        decisions = self._events.take(pieces)
+        for decision in decisions:
+            decision.latency_us = (perf_counter_ns() - received_ns) // 1000
+        return decisions
 
     def _decide(self, received_ns: int, steps: list[Step]) -> list[Decision]:
         classes = self._classes
@@ -95,7 +122,7 @@ class Decoder:
             elif sample < self._trusted_at:
                 decision = self._rest(sample, WARMUP)
             else:
-                state = classes[self._switch.update(sample, p)]
+                state = self._states[self._switch.update(sample, self._no_rest + p)]
                 by_class = dict(zip(classes, p))  # noqa: B905 (a keyword makes zip twice as slow)
                 decision = Decision(sample, sample / self._rate, state, by_class, None)
             decision.latency_us = (perf_counter_ns() - received_ns) // 1000

@@ -14,7 +14,7 @@ from ._arrays import Floats
 from ._channels import find_rows, tidy, without
 from ._decision import WARMUP, Fault
 from ._front_end import build_front_end
-from ._pieces import Break, Pieces
+from ._pieces import Break, Mark, Pieces
 from ._stages import Stage
 
 # How often a fault is reported while it lasts.
@@ -42,7 +42,7 @@ class FeatureStream:
         `reference` is the electrode that the others are measured against. It reads zero, and the
         chunks need not have a row for it.
         """
-        self._source_rows = len(channels)
+        self.source_rows = len(channels)
         rows = find_rows(needed, channels, reference=reference)
         self._adds_reference = len(channels) in rows
         all_rows = len(channels) + self._adds_reference
@@ -56,10 +56,12 @@ class FeatureStream:
         self._reported: Fault | None = None
         self._next_report = 0
         self.next_sample = 0
+        self.fault: Fault | None = WARMUP
+        """Why there are no features at the newest sample."""
         self.width = self._pipeline.width
 
     def push(self, chunk: ArrayLike) -> list[Step]:
-        remaining = _core.as_chunk(chunk, self._source_rows)
+        remaining = _core.as_chunk(chunk, self.source_rows)
         if self._adds_reference:
             remaining = np.vstack([remaining, np.zeros(remaining.shape[1])])
         steps: list[Step] = []
@@ -69,7 +71,7 @@ class FeatureStream:
                 fault = Fault(SIGNAL_FAULTS[code], self._names[channel])
                 self._report(fault, self.next_sample + count, steps)
                 self.next_sample += count
-                self._restart()
+                self._restart(fault)
             else:
                 self._extract(remaining if count == size else remaining[:, :count], count, steps)
             if count == size:
@@ -83,16 +85,22 @@ class FeatureStream:
         for piece in pieces:
             if isinstance(piece, Break):
                 self.next_sample += 0 if piece.dropped is None else piece.dropped.shape[1]
-                self._restart()
+                self._restart(piece.fault)
                 self._reported = None
                 steps.append((max(self.next_sample - 1, 0), piece.fault))
-            else:
+            elif not isinstance(piece, Mark):
                 steps += self.push(piece)
         return steps
 
-    def _restart(self) -> None:
+    def latest(self) -> Floats | Fault:
+        """At the newest sample, for a front end that is read on demand."""
+        frame = None if self.fault else self._pipeline.latest()
+        return self.fault or WARMUP if frame is None else frame
+
+    def _restart(self, fault: Fault) -> None:
         """After a break in the signal: empties the filters and begins a fresh warm-up."""
         self._pipeline.restart()
+        self.fault = fault
         self._ready_at = self.next_sample + self._warmup_samples
 
     def _extract(self, chunk: Floats, count: int, steps: list[Step]) -> None:
@@ -107,6 +115,7 @@ class FeatureStream:
                 earliest = sample + 1
                 self._reported = None
         self.next_sample += count
+        self.fault = None if self.next_sample > self._ready_at else WARMUP
 
     def _report(self, fault: Fault, stop: int, steps: list[Step]) -> None:
         """Reports a fault that lasts until `stop`: at once if it is new, and then regularly."""

@@ -38,11 +38,28 @@ def read_text(path: Path, what: str) -> str:
 def check_writable(path: Path) -> None:
     """Fails now, and not after the work, if `path` cannot be written."""
     if path.exists() and not path.is_file():
-        raise InputError(f"{path} is not a file; give --out a file name")
+        raise InputError(f"{path} is not a file; give a file name")
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: no permission for the folder {path.parent}")
+
+
+def check_model_path(path: Path) -> None:
+    _check_kind(path, (".onnx",), "model")
+
+
+def check_report_path(path: Path) -> None:
+    _check_kind(path, (".html", ".htm"), "report")
+
+
+def _check_kind(path: Path, suffixes: tuple[str, ...], what: str) -> None:
+    """A file of another kind is never replaced, since it could be a recording."""
+    check_writable(path)
+    if path.suffix.lower() not in suffixes and path.exists() and path.stat().st_size:
+        raise InputError(
+            f"{path} exists and is no {suffixes[0]} file; give the {what} a name of its own"
+        )
 
 
 def write_atomically(path: Path, content: bytes) -> None:

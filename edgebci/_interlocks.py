@@ -43,15 +43,17 @@ class Interlocks:
             self._rearm_asked = self._latched = False
         held = next((name for name, applies in self._holds.items() if applies()), None)
         if held and held != self._held and not decisions:
-            decisions = [self._latest]  # An emergency stop does not wait for a sample.
+            # An emergency stop does not wait for a sample.
+            decisions = [dataclasses.replace(self._latest, event=None)]
         self._held = held
         return [self._restrain(decision, held) for decision in decisions]
 
     def _restrain(self, decision: Decision, held: str | None) -> Decision:
-        self._latest = decision
+        previous, self._latest = self._latest, decision
         self._has_estimated |= decision.p is not None
-        if decision.state == REST:
+        if decision.state == REST or previous.state == REST:
             self._rested_s = decision.time
+        if decision.state == REST:
             self._until_rest = None
         elif decision.time - self._rested_s > self._max_walk_s and not self._until_rest:
             held = held or "walk-limit"
@@ -64,4 +66,4 @@ class Interlocks:
         if not fault:
             return decision
         self._until_rest = fault
-        return dataclasses.replace(decision, state=REST, fault=fault, channel=None)
+        return dataclasses.replace(decision, state=REST, fault=fault, channel=None, item=None)

@@ -7,7 +7,7 @@ import numpy as np
 from ._clock import Clock
 from ._decision import WARMUP, Fault
 from ._features import REPORT_EVERY_S
-from ._pieces import GAP, Break, Pieces, samples_of
+from ._pieces import GAP, Break, Mark, Pieces, samples_of
 from ._sources import Source
 
 # How far the decisions may trail the person, whether samples stop, go missing or wait for us.
@@ -40,7 +40,8 @@ class Link:
 
         received_s = sum(run.shape[1] for run in runs) / self._source.rate
         if self._real_time and (turn_s > BEHIND_S or received_s > _BACKLOG_S):
-            pieces = [Break(LATE.fault, np.hstack(runs))]
+            marks = [piece for piece in pieces if isinstance(piece, Mark)]
+            pieces = [*marks, Break(LATE.fault, np.hstack(runs))]
         if any(isinstance(piece, Break) for piece in pieces):
             self._missing_s = 0.0
         elif self._real_time and self._is_missing_samples(received_s, now_s):

@@ -4,9 +4,11 @@ import collections
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from ._arrays import Floats
 from ._decision import Fault
-from ._recording import Interruption
+from ._recording import Event, Interruption
 
 
 class Break(NamedTuple):
@@ -15,7 +17,14 @@ class Break(NamedTuple):
     """Samples that came, but must not be decoded."""
 
 
-Pieces: TypeAlias = list[Floats | Break]
+class Mark(NamedTuple):
+    """An event at the next sample."""
+
+    label: str
+    length: int = 0
+
+
+Pieces: TypeAlias = list[Floats | Break | Mark]
 
 GAP = Break(Fault("gap"))
 
@@ -23,21 +32,23 @@ GAP = Break(Fault("gap"))
 def samples_of(pieces: Pieces) -> list[Floats]:
     """Dropped ones too."""
     runs = (piece.dropped if isinstance(piece, Break) else piece for piece in pieces)
-    return [run for run in runs if run is not None and run.shape[1]]
+    return [run for run in runs if isinstance(run, np.ndarray) and run.shape[1]]
 
 
 class Cutter:
-    """Gives a stored signal out in order, with a break at each of its interruptions."""
+    """Gives a stored signal out in order, with its breaks and events in their places."""
 
     def __init__(
         self,
         take: Callable[[int, int], Floats],
         length: float,
         interruptions: Iterable[Interruption] = (),
+        events: Iterable[Event] = (),
     ) -> None:
         """`take(start, stop)` is asked for each stretch of samples once, in order."""
         self._take, self._length = take, length
-        self._ahead = collections.deque(interruptions)
+        items: list[Event | Interruption] = [*interruptions, *events]
+        self._ahead = collections.deque(sorted(items, key=_sample_of))
         self.position = 0
 
     @property
@@ -46,10 +57,13 @@ class Cutter:
 
     def up_to(self, stop: int) -> Pieces:
         pieces: Pieces = []
-        while self._ahead and self._ahead[0].sample < min(stop, self._length):
-            sample, fault, dropped = self._ahead.popleft()
-            pieces += self._advance(sample)
-            pieces.append(Break(Fault(fault), *self._advance(sample + dropped)))
+        while self._ahead and _sample_of(self._ahead[0]) < min(stop, self._length):
+            item = self._ahead.popleft()
+            pieces += self._advance(_sample_of(item))
+            if isinstance(item, Event):
+                pieces.append(Mark(item.label, item.stop - item.start))
+            else:
+                pieces.append(Break(Fault(item.fault), *self._advance(item.sample + item.dropped)))
         return [*pieces, *self._advance(stop)]
 
     def _advance(self, stop: int) -> list[Floats]:
@@ -58,3 +72,7 @@ class Cutter:
             return []
         self.position = stop
         return [self._take(start, stop)]
+
+
+def _sample_of(item: Event | Interruption) -> int:
+    return item.start if isinstance(item, Event) else item.sample

@@ -1,5 +1,6 @@
-"""From probabilities to a state, with hysteresis and dwell."""
+"""From probabilities to a state, with evidence that builds up, hysteresis and dwell."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -7,16 +8,24 @@ from typing import Annotated
 from ._errors import InputError
 from ._schema import Between
 
+_LEAST_P = 1e-6  # Bounds what one decision can add to the evidence.
+
 
 @dataclass(frozen=True)
 class Policy:
     """A class starts once its probability has stayed at or above `start_p` for `start_s`, and
-    stops once it has stayed below `stop_p` for `stop_s`."""
+    stops once it has stayed below `stop_p` for `stop_s`.
+
+    With `evidence_s`, the log odds are first averaged with that time constant. With `toggle`, each
+    start switches the class on or off, and stopping changes nothing.
+    """
 
     start_p: Annotated[float, Between(0.01, 1)]
     stop_p: Annotated[float, Between(0.01, 1)]
     start_s: Annotated[float, Between(0, 60)]
     stop_s: Annotated[float, Between(0, 10)]
+    evidence_s: Annotated[float, Between(0, 10)] = 0.0
+    toggle: bool = False
 
     def __post_init__(self) -> None:
         if self.stop_p > self.start_p:
@@ -27,17 +36,20 @@ class Switch:
     """Follows a policy. States are class indices; 0 is rest, and every change passes through it."""
 
     def __init__(self, policy: Policy, rate: float) -> None:
-        self._start_p = policy.start_p
-        self._stop_p = policy.stop_p
+        self._start_p, self._stop_p, self._toggles = policy.start_p, policy.stop_p, policy.toggle
         self._start_samples = round(policy.start_s * rate)
         self._stop_samples = round(policy.stop_s * rate)
+        self._evidence_samples = policy.evidence_s * rate
         self.reset()
 
     def reset(self) -> None:
-        self._state = self._wanted = self._wanted_since = 0
+        self._state = self._wanted = self._wanted_since = self._toggled = 0
+        self._evidence: list[float] = []
 
     def update(self, sample: int, p: Sequence[float]) -> int:
-        if self._state:
+        if self._evidence_samples:
+            p = self._accumulate(sample, p)
+        if before := self._state:
             wanted = self._state if p[self._state] >= self._stop_p else 0
             dwell = self._stop_samples
         else:
@@ -48,4 +60,21 @@ class Switch:
             self._wanted, self._wanted_since = wanted, sample
         if sample - self._wanted_since >= dwell:
             self._state = wanted
-        return self._state
+        if not self._toggles:
+            return self._state
+        if self._state and not before:
+            self._toggled = 0 if self._toggled else self._state
+        return self._toggled
+
+    def _accumulate(self, sample: int, p: Sequence[float]) -> list[float]:
+        if not self._evidence:
+            self._evidence, self._evidence_at = [0.0] * len(p), sample
+        share = 1 - math.exp((self._evidence_at - sample) / self._evidence_samples)
+        self._evidence_at = sample
+        self._evidence = [
+            old + share * (math.log(max(new, _LEAST_P)) - old)
+            for old, new in zip(self._evidence, p, strict=True)
+        ]
+        odds = [math.exp(each) for each in self._evidence]
+        total = sum(odds)
+        return [each / total for each in odds]

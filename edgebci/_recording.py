@@ -29,6 +29,11 @@ class Event:
     idle: bool = False
     """True for the zeros between a trigger's codes, which are a cue only if `--classes` says so."""
 
+    @property
+    def is_cue(self) -> bool:
+        """MNE marks spans to leave out with labels that begin with BAD."""
+        return not self.idle and not self.label.casefold().startswith("bad")
+
 
 class Interruption(NamedTuple):
     """The signal does not run on at this sample, and the next `dropped` were never decoded."""

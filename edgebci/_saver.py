@@ -16,7 +16,7 @@ from ._errors import DeviceError, InputError
 from ._files import check_writable
 from ._formats import own_annotations
 from ._formats.bdf_writer import CYTON_SCALE, WIDE_SCALE, BdfWriter
-from ._pieces import Break, Pieces
+from ._pieces import Break, Mark, Pieces
 from ._sources import Source
 
 _WRITE_EVERY_S = 0.1
@@ -60,7 +60,7 @@ class Saver:
 
     def as_stored(self, pieces: Pieces) -> Pieces:
         """Rounded as the file will have them, so that its replay decides as the live run did."""
-        return [p if isinstance(p, Break) else self._scale.as_stored(p) for p in pieces]
+        return [p if isinstance(p, Break | Mark) else self._scale.as_stored(p) for p in pieces]
 
     def keep(self, pieces: Pieces, decisions: Sequence[Decision] = ()) -> None:
         if pieces or decisions:
@@ -112,6 +112,9 @@ class Saver:
                 self._decided = note
                 self._writer.annotate(note, decision.sample)
         for piece in pieces:
+            if isinstance(piece, Mark):
+                self._writer.annotate(piece.label, self._writer.samples, piece.length)
+                continue
             samples: Floats | None = piece.dropped if isinstance(piece, Break) else piece
             count = 0 if samples is None else samples.shape[1]
             # A stall is reported over and over, and before the first sample nothing is broken.

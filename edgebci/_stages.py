@@ -4,6 +4,7 @@ A field here is a key of the model format. `add_to` appends the stage to a chain
 delay that it adds, in seconds.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypeAlias
 
@@ -15,6 +16,7 @@ from ._filter_design import MAX_ORDER, butterworth_sos, notch_sos, resampler_tap
 from ._schema import Between
 
 MAX_RATE = 50_000
+_MAX_KEPT_VALUES = 1 << 24
 
 Rate: TypeAlias = Annotated[float, Between(1, MAX_RATE)]
 Order: TypeAlias = Annotated[int, Between(1, MAX_ORDER)]
@@ -29,6 +31,10 @@ class Chain:
 
     pipeline: _core.Pipeline
     rate: float
+
+    def check_size(self, values: int) -> None:
+        if values > _MAX_KEPT_VALUES:
+            raise ValueError(f"it would keep {values} values, and the limit is {_MAX_KEPT_VALUES}")
 
     def add_filters(self, cascades: list[Floats]) -> None:
         """Gives each cascade an equal share of the signals, in order."""
@@ -204,15 +210,52 @@ class Baseline:
 
 @dataclass(frozen=True)
 class History:
-    """The latest `length` frames, `step` apart and oldest first, as one."""
+    """The latest `length` frames, `step` apart and oldest first, as one, every `hop` frames. With
+    a hop of zero it is read on demand, and comes last."""
 
     length: Frames
     step: Annotated[int, Between(1, 256)]
+    hop: Annotated[int, Between(0, 16384)] = 1
     kind: Literal["history"] = "history"
 
     def add_to(self, chain: Chain) -> float:
-        chain.pipeline.add_history(self.length, self.step)
-        return (self.length - 1) * self.step / 2 / chain.rate
+        chain.check_size(chain.pipeline.width * self.length * self.step)
+        chain.pipeline.add_history(self.length, self.step, self.hop)
+        delay_s = (self.length - 1) * self.step / 2 / chain.rate
+        chain.rate /= self.hop or 1
+        return delay_s
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """Of each `size` neighbouring signals over the last `hops` hops, as upper triangles."""
+
+    size: Annotated[int, Between(1, 1024)]
+    hops: Frames
+    hop: Frames
+    kind: Literal["covariance"] = "covariance"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.check_size(chain.pipeline.width * max(self.size * self.hops, self.hop))
+        chain.pipeline.add_covariance(self.size, self.hops, self.hop)
+        delay_s = (self.hops * self.hop - 1) / 2 / chain.rate
+        chain.rate /= self.hop
+        return delay_s
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """Takes each covariance into the tangent space at the point that its whitener undoes."""
+
+    whiteners: Annotated[list[Rows], Between(1, 64)]
+    ridge: Annotated[float, Between(0, 0.9)]
+    rest: list[Rows] | None = None
+    """The mean covariances at rest in the calibration, with which `adapt` compares today's."""
+    kind: Literal["tangent"] = "tangent"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.pipeline.add_tangent(np.array(self.whiteners, dtype=np.float64), self.ridge)
+        return 0.0
 
 
 Stage: TypeAlias = (
@@ -228,4 +271,11 @@ Stage: TypeAlias = (
     | Log
     | Baseline
     | History
+    | Covariance
+    | Tangent
 )
+
+
+def keeps_latest(stages: Sequence[Stage]) -> bool:
+    """Whether this front end is read on demand."""
+    return isinstance(stages[-1], History) and not stages[-1].hop

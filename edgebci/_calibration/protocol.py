@@ -51,7 +51,7 @@ class Protocol:
     """Each round gives every cue `count` times, with a rest before each and one at the end."""
 
     rest: Block
-    cue: Annotated[list[Block], Between(1, 32)]
+    cue: Annotated[list[Block], Between(0, 32)]
     rounds: Annotated[int, Between(1, 100)]
     shuffle: bool = True
 
@@ -68,7 +68,7 @@ class Protocol:
         return cues
 
     def _blocks(self, rng: random.Random, endless: bool) -> Iterator[Block]:
-        for _ in itertools.count() if endless else range(self.rounds):
+        for _ in itertools.count() if endless and self.cue else range(self.rounds):
             blocks = [block for block in self.cue for _ in range(block.count)]
             if self.shuffle:
                 rng.shuffle(blocks)

@@ -114,9 +114,9 @@ def _first(pieces: Pieces, wanted: int) -> tuple[Pieces, int]:
     kept: Pieces = []
     count = 0
     for piece in pieces:
-        if not isinstance(piece, Break):
+        if isinstance(piece, np.ndarray):
             kept.append(piece[:, : wanted - count])
-        elif piece.dropped is not None:
+        elif isinstance(piece, Break) and piece.dropped is not None:
             kept.append(Break(piece.fault, piece.dropped[:, : wanted - count]))
         else:
             kept.append(piece)

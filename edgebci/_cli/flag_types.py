@@ -43,3 +43,8 @@ def whole(low: int, high: int) -> Callable[[str], int]:
         return int(value)
 
     return number
+
+
+def grid(text: str) -> tuple[int, int]:
+    rows, _, columns = text.lower().partition("x")
+    return int(rows), int(columns)

@@ -3,12 +3,13 @@
 import argparse
 import dataclasses
 import json
+import textwrap
 from pathlib import Path
 
 from .._errors import InputError
 from .._files import read_bytes
 from .._front_end import build_front_end
-from .._model import Model, load_model
+from .._model import Model, ModelInfo, load_model
 from .inspect_recording import show_recording
 from .messages import print_table
 from .recordings import open_recordings
@@ -37,9 +38,10 @@ def _show_model(model: Model, as_json: bool) -> None:
         summary |= dataclasses.asdict(info) | {"self_test": "passed", "delay_s": delay_s}
         print(json.dumps(summary))
         return
-    training, policy, calibration = info.training, info.policy, info.calibration
-    files = ", ".join(file.name for file in training.files)
+    training, calibration = info.training, info.calibration
+    files = textwrap.shorten(", ".join(file.name for file in training.files), 200)
     labels = (f"{name} ({'+'.join(training.labels.get(name, []))})" for name in info.classes)
+    pace = "once an event" if info.trigger else f"{front_end.frame_rate:g} times a second"
     stages = zip(info.front_end, front_end.delays_s, strict=True)
     print_table(
         [
@@ -51,14 +53,27 @@ def _show_model(model: Model, as_json: bool) -> None:
             ("Classes", ", ".join(labels)),
             ("Accuracy", str(info.score or "not measured")),
             *([("", f"balanced, by {info.score.method}")] if info.score else []),
-            ("Start", f"p at least {policy.start_p:g} for {policy.start_s:g} s"),
-            ("Stop", f"p below {policy.stop_p:g} for {policy.stop_s:g} s"),
+            *_policy_rows(info),
             ("Warm-up", f"{info.warmup_s:.1f} s"),
             (
                 "Front end",
-                f"{front_end.pipeline.width} features, {front_end.frame_rate:g} times a second, "
-                f"delayed by {delay_s:.2f} s:",
+                f"{front_end.pipeline.width} features, {pace}, delayed by {delay_s:.2f} s:",
             ),
             *(("", f"{stage.kind:12} {1000 * delay:4.0f} ms") for stage, delay in stages),
         ]
     )
+
+
+def _policy_rows(info: ModelInfo) -> list[tuple[str, str]]:
+    policy = info.policy
+    if info.trigger:
+        return [
+            ("Start", f"p at least {policy.start_p:g}, {info.trigger.end_s:g} s after an event"),
+            ("Stop", f"at the next decision, or after {info.trigger.hold_s:g} s"),
+        ]
+    return [
+        ("Start", f"p at least {policy.start_p:g} for {policy.start_s:g} s"),
+        ("Stop", f"p below {policy.stop_p:g} for {policy.stop_s:g} s"),
+        *([("", f"p is averaged over {policy.evidence_s:g} s first")] if policy.evidence_s else []),
+        *([("", "each start switches the output on or off")] if policy.toggle else []),
+    ]

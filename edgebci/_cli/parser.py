@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from .._errors import InputError
 from .._version import VERSION
-from .flag_types import encoding, names, positive, seconds, whole
+from .flag_types import encoding, grid, names, positive, seconds, whole
 
 DISCLAIMER = "edgebci is a research tool, not a medical device."
 
@@ -45,7 +45,9 @@ def _build_parser() -> argparse.ArgumentParser:
         ("record", "check the electrodes, give cues and write a calibration", _record_flags),
         ("inspect", "describe a recording or a model", _inspect_flags),
         ("train", "train a model on recordings", _train_flags),
+        ("recipes", "list the built-in recipes and their options", _recipes_flags),
         ("evaluate", "score a model on recordings that it has not seen", _evaluate_flags),
+        ("adapt", "fit a model to today's signal, with no labels", _adapt_flags),
         ("run", "decode a source and drive the outputs", _run_flags),
         ("rest", "put the outputs to rest, as after a crash", _rest_flags),
         ("doctor", "check this machine, and say how to fix what is wrong", _doctor_flags),
@@ -84,7 +86,11 @@ def _record_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="FILE.bdf")
     add("--force", action="store_true", help="replace the file if it exists")
-    add("--protocol", metavar="NAME|FILE", help="walk (default), left-right, thesis or a TOML file")
+    add(
+        "--protocol",
+        metavar="NAME|FILE",
+        help="walk (default), left-right, thesis, rest or a TOML file",
+    )
     add("--duration", type=positive("seconds", 86400), metavar="S", help="give cues for this long")
     add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for the same cues each time")
     add("--yes", action="store_true", help="do not wait for Enter after the electrode check")
@@ -96,7 +102,7 @@ def _train_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     _add_recordings(parser)
     add("--out", type=Path, required=True, metavar="M.onnx", help="the model file to write")
-    add("--recipe", metavar="NAME|FILE", help="a built-in recipe or a TOML file; default: walk")
+    add("--recipe", metavar="NAME|FILE", help="a built-in recipe or a TOML file; default: auto")
     add(
         "--channels",
         type=names,
@@ -109,21 +115,58 @@ def _train_flags(parser: argparse.ArgumentParser) -> None:
         default=[],
         dest="settings",
         metavar="KEY=VALUE",
-        help="change an option of the recipe, such as spectrum=welch, laplacian=large or head=lda",
+        help="change an option of the recipe, such as window_s=2; see edgebci recipes",
     )
+    add("--augment", metavar="sign-flip,...", help="augmentations for the training folds")
+    add(
+        "--false-starts",
+        type=float,
+        metavar="N",
+        help="the most to allow in a minute of rest; auto allows 1",
+    )
+    _add_report(parser)
+    add("--init", type=Path, metavar="M.onnx", help="a network to go on training")
     _add_seed(parser)
+
+
+def _recipes_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="show every option of this one")
+    _add_json(parser, "print JSON")
 
 
 def _evaluate_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", type=Path, required=True, metavar="M.onnx")
     _add_recordings(parser)
     _add_json(parser, "print JSON")
+    _add_report(parser)
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE.html", help="write a page with a verdict"
+    )
+
+
+def _adapt_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--model", required=True, metavar="M.onnx|starter")
+    add("file", type=Path, metavar="FILE", help="a minute of today's rest")
+    add("--out", type=Path, required=True, metavar="M.onnx", help="the model file to write")
+    add("--mixed", action="store_true", help="FILE holds rest and movement; always so for starter")
+    _add_reading(parser)
 
 
 def _run_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", metavar="M.onnx")
     parser.add_argument("--duration", type=seconds, metavar="S", help="stop after this long")
     _add_config(parser)
+    parser.add_argument(
+        "--grid",
+        type=grid,
+        metavar="6x6",
+        help="pick items from P300 flashes of rows, then columns",
+    )
+    _add_switch(parser, "--toggle", "each attempt to move switches the output on or off")
     _add_switch(parser, "--realtime", "ask for FIFO priority, locked memory and a core")
 
     group = parser.add_argument_group("source")
@@ -166,6 +209,7 @@ def _add_live_source(
         metavar="KEY=VALUE",
         help="any BrainFlow connection parameter: mac_address, ip_address, timeout, ...",
     )
+    add("--markers", metavar="FIFO|-", help="for --board: read a number on a line for each event")
     _add_wiring(group)
 
 

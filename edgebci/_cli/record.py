@@ -62,7 +62,13 @@ def main(arguments: argparse.Namespace) -> None:
         f"{name} ({q.verdict})" for name, q in session.qualities.items() if q.verdict != "ok"
     ]:
         tell(f"warning: at the end, these electrodes were not ok: {', '.join(poor)}")
-    tell(f"Next: edgebci train {shlex.quote(str(arguments.out))} --out walk.onnx")
+    file = shlex.quote(str(arguments.out))
+    step = (
+        f"train {file} --out walk.onnx"
+        if protocol.cue
+        else f"adapt --model walk.onnx {file} --out today.onnx"
+    )
+    tell(f"Next: edgebci {step}")
 
 
 def _open_source(arguments: argparse.Namespace, config: Config, cues: Sequence[Cue]) -> Source:

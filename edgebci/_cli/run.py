@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import math
 import os
 import signal
@@ -14,10 +15,11 @@ from .._decoder import Decoder
 from .._errors import InputError
 from .._interlocks import Interlocks
 from .._loop import run_loop
-from .._model import ModelInfo, load_model
+from .._model import Model, ModelInfo, load_model
 from .._outputs.line_writer import ReaderGone
 from .._realtime import ask_for_realtime
 from .._saver import Saver, check_new_recording
+from .._selector import GridSelector
 from .._sources import Source
 from .messages import tell
 from .parser import DISCLAIMER
@@ -46,6 +48,8 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
     with contextlib.suppress(ReaderGone), contextlib.ExitStack() as stack:
         should_stop = stack.enter_context(stop_on_signals())
         model = load_model(Path(config.model))
+        if config.toggle:
+            model = _toggling(model)
         info = model.info
         reference = config.reference or info.calibration.reference
         # Closed in reverse: devices first, and last the amplifier, which takes a second.
@@ -54,6 +58,10 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         )
         find_rows(info.channels, source.channels, source=source.name, reference=reference)
         decoder = Decoder(model, source.rate, source.channels, reference)
+        if arguments.grid:
+            if not decoder._events or len(info.classes) != 2:
+                raise InputError("--grid needs a model of two classes that is locked to events")
+            decoder._events.selector = GridSelector(*arguments.grid)
 
         def may_wait() -> bool:
             """Only a run that is not in real time, and drives nothing, waits for its reader."""
@@ -64,8 +72,8 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         if arguments.save:
             saver = Saver(arguments.save, source, reference, replace=arguments.force)
             stack.enter_context(contextlib.closing(saver))
-        displays = stack.enter_context(open_displays(config.json, info.classes, source, may_wait))
-        devices = stack.enter_context(open_devices(config, info.classes))
+        displays = stack.enter_context(open_displays(config.json, info, source, may_wait))
+        devices = stack.enter_context(open_devices(config, info.states))
         interlocks = Interlocks(
             devices.holds,
             max_walk_s=config.max_walk or math.inf,
@@ -80,8 +88,20 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         run_loop(source, decoder, interlocks, outputs, SYSTEM_CLOCK, should_stop, saver)
 
 
+def _toggling(model: Model) -> Model:
+    if model.info.trigger:
+        raise InputError("--toggle needs a model that decides all the time, not once an event")
+    policy = dataclasses.replace(model.info.policy, toggle=True)
+    return dataclasses.replace(model, info=dataclasses.replace(model.info, policy=policy))
+
+
 def _announce(source: Source, info: ModelInfo, config: Config) -> None:
     tell(f"Decoding {source.name} at {source.rate:g} Hz. Ctrl-C stops. {DISCLAIMER}")
+    if info.trigger:
+        tell(
+            "This model decides once for each event of the replay or of --markers. "
+            "To decide all the time, train with --set trigger=sliding."
+        )
     if config.latch or config.start_latched:
         tell(f"Once latched, it rests until you re-arm it with: kill -USR1 {os.getpid()}")
     if info.score and not info.score.above_chance:

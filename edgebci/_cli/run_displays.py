@@ -2,8 +2,9 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
+from .._model import ModelInfo
 from .._outputs import Output
 from .._outputs.json_lines import JsonOutput
 from .._outputs.line_writer import LineWriter
@@ -17,12 +18,13 @@ _STDOUT, _STDERR = 1, 2
 
 @contextlib.contextmanager
 def open_displays(
-    as_json: bool, classes: Sequence[str], source: Source, may_wait: Callable[[], bool]
+    as_json: bool, info: ModelInfo, source: Source, may_wait: Callable[[], bool]
 ) -> Iterator[list[Output]]:
+    classes = info.states
     stdout = LineWriter(_STDOUT, may_wait)
     displays: list[Output] = []
     if as_json:
-        displays.append(JsonOutput(stdout))
+        displays.append(JsonOutput(stdout, events_only=info.trigger is not None))
         if is_terminal(_STDERR) and not os.isatty(_STDOUT):
             displays.append(TerminalView(LineWriter(_STDERR), classes, source.cue_at, live=True))
     else:

@@ -16,6 +16,7 @@ from .recordings import open_recordings
 _FLAG_SOURCES = {
     "board": ("board", "replay"),
     "port": ("board",),
+    "markers": ("board",),
     "board_option": ("board",),
     "wiring": ("board", "replay"),
     "fast": ("replay", "simulate"),
@@ -77,5 +78,7 @@ def open_board(config: Config, stored: Amplifier, duration_s: float = math.inf) 
     options = (stored.board_option or {}) | (config.board_option or {})
     port = config.port or options.pop("serial_port", None) or stored.port
     return Board(
-        Amplifier(board, port, options, config.wiring or stored.wiring), duration_s=duration_s
+        Amplifier(board, port, options, config.wiring or stored.wiring),
+        duration_s=duration_s,
+        markers=config.markers,
     )

@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from edgebci_export._evaluation import score_rows
 from edgebci_export._labels import parse_classes
-from edgebci_export._recipe import DEFAULT_RECIPE, load_recipe
+from edgebci_export._recipe import DEFAULT_RECIPE, load_recipe, recipe_of
 
-from .._errors import DeviceError, InputError
-from .._files import check_writable, write_atomically
+from .._errors import DeviceError
+from .._files import check_model_path, check_report_path, write_atomically
+from .._model import load_model
 from .messages import print_table, tell
 from .recordings import open_recordings
 
@@ -22,16 +24,20 @@ _TRAIN_EXTRA = ("torch", "onnx", "onnxscript", "sklearn")
 
 def main(arguments: argparse.Namespace) -> None:
     # All that can be checked without Torch comes first, since it takes seconds to import.
-    check_writable(arguments.out)
-    if (
-        arguments.out.suffix.lower() != ".onnx"
-        and arguments.out.exists()
-        and arguments.out.stat().st_size
-    ):
-        raise InputError(
-            f"--out {arguments.out} exists and is no .onnx file; give the model a name of its own"
-        )
-    recipe = load_recipe(arguments.recipe or DEFAULT_RECIPE, arguments.settings)
+    check_model_path(arguments.out)
+    if arguments.report:
+        check_report_path(arguments.report)
+    initial = load_model(arguments.init) if arguments.init else None
+    settings = [
+        *arguments.settings,
+        *([f"augment={arguments.augment}"] if arguments.augment else []),
+    ]
+    if arguments.false_starts is not None:
+        settings.append(f"false_starts={arguments.false_starts}")
+    if initial:
+        recipe = recipe_of(initial, arguments.recipe, settings)
+    else:
+        recipe = load_recipe(arguments.recipe or DEFAULT_RECIPE, settings)
     classes = None if arguments.classes is None else parse_classes(arguments.classes)
     recordings = open_recordings(arguments.files, arguments)
     if missing := [name for name in _TRAIN_EXTRA if not importlib.util.find_spec(name)]:
@@ -52,6 +58,8 @@ def main(arguments: argparse.Namespace) -> None:
             channels=arguments.channels,
             reference=arguments.reference,
             seed=arguments.seed,
+            initial=initial,
+            every_tick=bool(arguments.report),
             progress=progress,
         )
     write_atomically(arguments.out, trained.content)
@@ -61,10 +69,21 @@ def main(arguments: argparse.Namespace) -> None:
     print_table(
         [
             ("Model", f"{arguments.out}, recipe {recipe.name}, on {', '.join(info.channels)}"),
-            ("Balanced accuracy", str(score)),
+            *score_rows(trained.held_out),
             ("Method", score.method + (", on simulated EEG" if info.calibration.simulated else "")),
         ]
     )
+    if arguments.report:
+        from edgebci_export._report import write_report
+
+        write_report(arguments.report, info, trained.held_out, info.calibration.simulated)
+        tell(f"Wrote {arguments.report}")
+    limit, rate = (
+        recipe.options.policy.false_starts,
+        trained.held_out.switch.false_starts_per_minute,
+    )
+    if limit is not None and rate is not None and rate > limit:
+        tell(f"warning: no threshold kept to {limit:g} false starts a minute; the highest is used")
     if not score.above_chance:
         tell(
             "warning: this score cannot be told apart from chance, so do not let the model drive "
@@ -77,7 +96,14 @@ def _progress() -> Iterator[Callable[[str, float], None]]:
     """A bar on a terminal, and a line for each step elsewhere."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield lambda step, done: tell(f"[{done:4.0%}] {step}")
+        told: set[str] = set()
+
+        def tell_once(step: str, done: float) -> None:
+            if step not in told:
+                told.add(step)
+                tell(f"[{done:4.0%}] {step}")
+
+        yield tell_once
         return
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
     with Progress(*columns, console=console, transient=True) as bar:

@@ -18,7 +18,7 @@ def write_simulation(path: Path, recording: Recording) -> None:
     is_bdf = path.suffix.lower() == ".bdf"
     signals: list[edfio.EdfSignal | edfio.BdfSignal] = []
     for row, name in enumerate(recording.channels):
-        data = recording.read_span([row], 0, recording.samples)[0]
+        data = recording.read_span([row], 0, recording.samples // round(rate) * round(rate))[0]
         reach = max(1000, 2 * math.ceil(np.abs(data).max()))
         signals.append(
             (edfio.BdfSignal if is_bdf else edfio.EdfSignal)(

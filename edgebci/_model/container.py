@@ -29,6 +29,23 @@ def split_onnx(content: bytes) -> tuple[bytes, dict[bytes, bytes]]:
     return graph, metadata
 
 
+def with_metadata(content: bytes, key: bytes, value: bytes) -> bytes:
+    """With the value under `key`, which must be there already, replaced."""
+    for number, payload in _fields(content):
+        if number == _METADATA and dict(_fields(payload)).get(_KEY) == key:
+            entry = _field(_KEY, key) + _field(_VALUE, value)
+            return content.replace(_field(_METADATA, payload), _field(_METADATA, entry))
+    raise ValueError(f"it has no metadata under {key!r}")
+
+
+def _field(number: int, payload: bytes) -> bytes:
+    header, size = [number << 3 | _LENGTH_DELIMITED], len(payload)
+    while size > 0x7F:
+        header.append(size & 0x7F | 0x80)
+        size >>= 7
+    return bytes([*header, size]) + payload
+
+
 def _fields(message: bytes) -> Iterator[tuple[int, bytes]]:
     """The length-delimited fields of a message whose other fields are all varints."""
     at = 0

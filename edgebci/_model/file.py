@@ -12,7 +12,7 @@ from .._files import read_bytes
 from .._schema import parse
 from .._version import VERSION
 from . import self_test
-from .container import split_onnx
+from .container import split_onnx, with_metadata
 from .info import ModelInfo
 
 FORMAT_VERSION = 1
@@ -27,8 +27,7 @@ class Model:
     format_version: int
 
     def new_classifier(self) -> Classifier:
-        features = len(self.info.self_test.last_features)
-        return Classifier(self.content, features, len(self.info.classes))
+        return Classifier(self.content, self.info.self_test.features, len(self.info.classes))
 
 
 def load_model(path: Path) -> Model:
@@ -70,6 +69,14 @@ def metadata_entry(info: ModelInfo, onnx_content: bytes) -> str:
     document = {"format_version": FORMAT_VERSION, **dataclasses.asdict(info)}
     checksum = _checksum(split_onnx(onnx_content)[0], document)
     return json.dumps({**document, "checksum": checksum}, allow_nan=False)
+
+
+def with_info(model: Model, info: ModelInfo) -> bytes:
+    """The same graph, with other metadata. It is checked as at load."""
+    entry = metadata_entry(info, model.content).encode()
+    content = with_metadata(model.content, METADATA_KEY.encode(), entry)
+    parse_model(content)
+    return content
 
 
 def _read_document(text: bytes) -> dict[str, Any]:

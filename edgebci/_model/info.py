@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._policy import Policy
 from .._recording import Amplifier
 from .._schema import Between
-from .._stages import Rate, Stage
+from .._stages import Rate, Stage, keeps_latest
 
 MAX_CLASSES = 10
 
@@ -69,8 +69,21 @@ class SelfTest:
     signal: str
     """Base64 of (channels, samples) little-endian int16, in steps of `step_uv`."""
     step_uv: Annotated[float, Between(1e-6, 1e6)]
+    features: Annotated[int, Between(1, 1 << 24)]
     last_features: list[float]
+    """Of the last frame: all, or for a wide one every so many. See `self_test.thinned`."""
     last_probabilities: Annotated[list[list[float]], Between(1, 1024)]
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """One decision `end_s` after each event, which the outputs keep for up to `hold_s`."""
+
+    end_s: Annotated[float, Between(1e-3, 600)]
+    hold_s: Annotated[float, Between(0.01, 60)]
+
+    def end_samples(self, rate: float) -> int:
+        return max(1, round(self.end_s * rate))
 
 
 @dataclass(frozen=True)
@@ -86,7 +99,17 @@ class ModelInfo:
     training: Training
     score: Accuracy | None
     self_test: SelfTest
+    trigger: Trigger | None = None
 
     def __post_init__(self) -> None:
-        if self.classes[0] != REST or len(set(self.classes)) != len(self.classes):
-            raise InputError(f"classes must begin with {REST} and differ, unlike {self.classes}")
+        if REST in self.classes[1:] or len(set(self.classes)) != len(self.classes):
+            raise InputError(f"classes must differ, with any {REST} first, unlike {self.classes}")
+        if keeps_latest(self.front_end) != (self.trigger is not None):
+            raise InputError(
+                "a trigger goes with a front end that ends in a history with a hop of 0"
+            )
+
+    @property
+    def states(self) -> list[str]:
+        """What the outputs can be told: rest, even if it is no class, and then the others."""
+        return self.classes if REST in self.classes else [REST, *self.classes]

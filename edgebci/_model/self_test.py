@@ -9,11 +9,12 @@ from .._arrays import Floats
 from .._classifier import Classifier
 from .._errors import InputError
 from .._front_end import build_front_end
-from .._stages import Stage
-from .info import ModelInfo
+from .._stages import Stage, keeps_latest
+from .info import ModelInfo, SelfTest
 
 FEATURE_TOLERANCE = 1e-6
 PROBABILITY_TOLERANCE = 1e-4
+_MOST_FEATURES = 256
 
 
 def signal_features(
@@ -27,7 +28,15 @@ def signal_features(
         counts = np.frombuffer(base64.b64decode(signal, validate=True), "<i2").reshape(channels, -1)
     except ValueError:
         raise InputError("its self-test signal is damaged") from None
-    return build_front_end(stages, rate, channels).pipeline.frames(counts * step_uv)[1]
+    pipeline = build_front_end(stages, rate, channels).pipeline
+    frames = pipeline.frames(counts * step_uv)[1]
+    latest = pipeline.latest() if keeps_latest(stages) else None
+    return frames if latest is None else latest[None]
+
+
+def thinned(frame: Floats) -> Floats:
+    """An odd step, so that it seldom keeps to one channel of a window."""
+    return frame[:: len(frame) // _MOST_FEATURES | 1]
 
 
 def check(info: ModelInfo, classifier: Classifier) -> None:
@@ -35,19 +44,31 @@ def check(info: ModelInfo, classifier: Classifier) -> None:
     frames = signal_features(
         test.signal, test.step_uv, info.front_end, info.rate, len(info.channels)
     )[-len(test.last_probabilities) :]
-    shapes_agree = frames.shape == (len(test.last_probabilities), len(test.last_features)) and all(
+    shapes_agree = frames.shape == (len(test.last_probabilities), test.features) and all(
         len(row) == len(info.classes) for row in test.last_probabilities
     )
-    if not shapes_agree:
+    if not shapes_agree or len(thinned(frames[-1])) != len(test.last_features):
         raise InputError("it fails its self-test: the outputs have the wrong shape")
 
     features = np.array(test.last_features)
-    _compare("features", frames[-1], features, FEATURE_TOLERANCE * (1 + np.abs(features)))
+    _compare("features", thinned(frames[-1]), features, FEATURE_TOLERANCE * (1 + np.abs(features)))
     expected = np.array(test.last_probabilities)
     # Relative as well, or a probability near 0 or 1 would pass whatever the graph computed.
     tolerance = np.minimum(PROBABILITY_TOLERANCE, 0.01 * expected + 1e-30)
     _compare(
         "probabilities", np.array([classifier.predict(f) for f in frames]), expected, tolerance
+    )
+
+
+def renewed(info: ModelInfo, classifier: Classifier) -> SelfTest:
+    """The same signal, with what a changed front end makes of it here."""
+    test = info.self_test
+    frames = signal_features(
+        test.signal, test.step_uv, info.front_end, info.rate, len(info.channels)
+    )
+    probabilities = [classifier.predict(frame) for frame in frames[-len(test.last_probabilities) :]]
+    return SelfTest(
+        test.signal, test.step_uv, test.features, thinned(frames[-1]).tolist(), probabilities
     )
 
 

@@ -7,7 +7,7 @@ from .._decision import FAULT_CODES, Decision
 
 
 def encode_frame(sequence: int, decision: Decision, classes: Sequence[str]) -> bytes:
-    confidence = round(100 * decision.p[decision.state]) if decision.p else 0
+    confidence = round(100 * decision.p.get(decision.state, 0)) if decision.p else 0
     fields = (
         sequence % 256,
         classes.index(decision.state),

@@ -16,22 +16,25 @@ def json_line(decision: Decision) -> str:
         "fault": decision.fault,
         "latency_us": decision.latency_us,
     }
-    if decision.channel:
-        fields["channel"] = decision.channel
+    for name in ("channel", "event", "marker", "item"):
+        if (value := getattr(decision, name)) is not None:
+            fields[name] = value
     return json.dumps(fields) + "\n"
 
 
 class JsonOutput:
-    def __init__(self, writer: LineWriter) -> None:
-        self._writer = writer
+    def __init__(self, writer: LineWriter, *, events_only: bool = False) -> None:
+        self._writer, self._events_only = writer, events_only
         self._latest: Decision | None = None
 
     def send(self, decisions: Sequence[Decision], now_s: float) -> None:
+        if self._events_only:
+            decisions = [decision for decision in decisions if decision.event is not None]
         if decisions:
             self._latest = decisions[-1]
             self._writer.write("".join(map(json_line, decisions)))
 
     def close(self) -> None:
-        if (last := self._latest) and last.state != REST:
+        if (last := self._latest) and last.state != REST and not self._events_only:
             self._writer.write(json_line(Decision(last.sample, last.time, REST, None, "stopped")))
         self._writer.close()

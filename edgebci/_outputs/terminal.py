@@ -37,7 +37,11 @@ class TerminalView:
     def send(self, decisions: Sequence[Decision], now_s: float) -> None:
         for decision in decisions:
             previous, self._latest = self._latest, decision
-            if not previous or _situation(previous) != _situation(decision):
+            if (
+                not previous
+                or decision.event is not None
+                or _situation(previous) != _situation(decision)
+            ):
                 self._log(decision)
                 self._drawn_s = -math.inf
         if self._live and self._latest and now_s - self._drawn_s >= _REDRAW_S:
@@ -66,10 +70,11 @@ class TerminalView:
         return f"{decision.time:8.1f} s  {state}  {bars}{self._notes(decision)}"
 
     def _notes(self, decision: Decision) -> str:
-        fault, cue = decision.fault, self._cue_at(decision.sample)
+        fault, cue = decision.fault, decision.marker or self._cue_at(decision.sample)
+        item = decision.item and "row {}, column {}".format(*decision.item)
         if fault and decision.channel:
             fault = f"{fault} on {decision.channel}"
-        return printable("   ".join(filter(None, [fault, cue and f"(cue: {cue})"])))
+        return printable("   ".join(filter(None, [fault, item, cue and f"(cue: {cue})"])))
 
 
 def _situation(decision: Decision) -> tuple[str | None, ...]:

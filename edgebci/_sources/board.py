@@ -2,17 +2,21 @@
 
 import contextlib
 import dataclasses
+import itertools
 import math
 import os
 
+import numpy as np
 from brainflow.exit_codes import BrainFlowError
 
+from .._arrays import Floats
 from .._channels import apply_wiring
-from .._pieces import Pieces
+from .._pieces import Mark, Pieces, samples_of
 from .._reconnect import Reconnector
 from .._recording import Amplifier
 from . import POLL_S
 from .brainflow_api import explain, open_board, plain_name
+from .marker_input import MarkerInput
 from .packets import PacketCounter
 
 _BUFFER_S = 30
@@ -30,7 +34,7 @@ class Board:
 
     poll_s = POLL_S
 
-    def __init__(self, wanted: Amplifier, *, duration_s: float) -> None:
+    def __init__(self, wanted: Amplifier, *, duration_s: float, markers: str | None = None) -> None:
         assert wanted.board is not None
         board, self._port = plain_name(wanted.board), wanted.port or ""
         options = (wanted.board_option or {}) | ({"serial_port": self._port} if self._port else {})
@@ -40,6 +44,7 @@ class Board:
         names = self._layout.names
         self.channels = apply_wiring(wanted.wiring or names, len(names), self.name)
         self.amplifier = dataclasses.replace(wanted, board=board, wiring=self.channels)
+        self._markers = MarkerInput(markers) if markers else None
         self._duration_s = duration_s
         self._ends_s = math.inf
         self._started = False
@@ -69,17 +74,39 @@ class Board:
         if not self._started:
             self._started = True
             self._reconnector.start(self._try_connect)
+        # Read while connecting too, or they would be put in late.
+        markers = self._markers.read() if self._markers else []
         # BrainFlow has one lock for all calls, so asking while it connects would block.
         if self._reconnector.busy:
             return None
         if self._failure:
             raise explain(self._failure, self.name)
         self._ends_s = min(self._ends_s, now_s + self._duration_s)
+        for marker in markers:
+            self._shim.insert_marker(marker)
         data = self._shim.get_board_data()
         self._heard_s = now_s if data.shape[1] else min(self._heard_s, now_s)
         if self._is_lost(now_s - self._heard_s):
             self._reconnector.start()
-        return self._counter.split(data[self._layout.eeg_rows], data[self._layout.counter_row])
+        return self._pieces(data)
+
+    def _pieces(self, data: Floats) -> Pieces:
+        eeg, counters, marker_row = (
+            self._layout.eeg_rows,
+            self._layout.counter_row,
+            self._layout.marker_row,
+        )
+        marked = [] if marker_row is None else np.flatnonzero(data[marker_row]).tolist()
+        pieces: Pieces = []
+        for start, stop in itertools.pairwise([0, *marked, data.shape[1]]):
+            split = self._counter.split(data[eeg, start:stop], data[counters, start:stop])
+            if pieces:  # After any bridge, so that it stays with its own sample.
+                split.insert(
+                    2 * (len(split) > 1 and not samples_of(split[:1])),
+                    Mark(f"{data[marker_row, start]:.15g}"),
+                )
+            pieces += split
+        return pieces
 
     def _is_lost(self, silent_s: float) -> bool:
         unplugged = silent_s > _CHECK_PORT_AFTER_S and _identity(self._port) != self._device
@@ -92,6 +119,8 @@ class Board:
         return None
 
     def close(self) -> None:
+        if self._markers:
+            self._markers.close()
         self._reconnector.close()
         self._release()
 

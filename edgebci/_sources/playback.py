@@ -69,7 +69,7 @@ def replay(recording: Recording, rows: Sequence[int], *, duration_s: float, fast
         recording.name + (" (simulated)" if recording.simulated else ""),
         recording.rate,
         [recording.channels[row] for row in rows],
-        Cutter(take, length, recording.interruptions),
+        Cutter(take, length, recording.interruptions, [e for e in recording.events if e.is_cue]),
         recording.label_at,
         fast=fast,
         simulated=recording.simulated,

@@ -1,62 +1,45 @@
 """Recordings made ready for training, and their features at each scored tick."""
 
 import dataclasses
-from collections.abc import Sequence
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgebci._arrays import Floats
-from edgebci._decision import Fault
+from edgebci._decision import WARMUP, Fault
 from edgebci._errors import InputError
 from edgebci._features import FeatureStream
 from edgebci._model.info import TrainingFile
+from edgebci._pieces import Cutter
 from edgebci._recording import Interruption, Recording
-from edgebci._stages import Stage
+from edgebci._stages import History, Log, Stage, keeps_latest
 
 from ._labels import ClassMap
-from ._replay import fingerprint, latest_at
+from ._replay import fingerprint
 from ._timeline import Timeline, make_timeline
 
+_NOTABLE_FAULT_SHARE = 0.05
+_MAX_FEATURE_BYTES = 4 << 30
 
-@dataclasses.dataclass(frozen=True)
-class TickFeatures:
-    values: Floats
-    """(ticks, features)"""
-    usable: NDArray[np.bool_]
-    """False during warm-up and faults, where a live run would have no estimate either."""
-    faults: list[Fault]
+Mask = NDArray[np.bool_]
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 @dataclasses.dataclass(frozen=True)
 class Session:
     file: TrainingFile
-    channels: list[str]
-    reference: str | None
     signal: Floats
     interruptions: Sequence[Interruption]
     timeline: Timeline
 
-    def features(self, stages: Sequence[Stage], warmup_s: float) -> TickFeatures:
-        """Through the code of a live run, from a cold start."""
-        stream = FeatureStream(
-            stages, warmup_s, self.timeline.rate, self.channels, self.channels, self.reference
-        )
-        ticks = self.timeline.samples
-        found = TickFeatures(np.zeros((len(ticks), stream.width)), np.zeros(len(ticks), bool), [])
-        for tick, (_, step) in enumerate(
-            latest_at(ticks, self.signal, self.interruptions, stream.take)
-        ):
-            if isinstance(step, Fault):
-                found.faults.append(step)
-            else:
-                found.values[tick], found.usable[tick] = step, True
-        return found
-
 
 def load_sessions(
-    recordings: Sequence[Recording], channels: list[str], reference: str | None, classes: ClassMap
+    recordings: Sequence[Recording], channels: list[str], classes: ClassMap, end_s: float | None
 ) -> list[Session]:
     sessions = []
     names: dict[str, str] = {}
@@ -70,21 +53,118 @@ def load_sessions(
             )
         names[digest] = recording.name
         # Some files end in zeros that fill their last record. Those are no signal.
-        length = int(np.flatnonzero(signal.any(axis=0)).max(initial=-1)) + 1
-        timeline = make_timeline(
-            dataclasses.replace(
-                recording, samples=min(length, recording.samples - recording.padding), padding=0
-            ),
-            classes,
-        )
+        zeros = int(np.argmax(signal[:, ::-1].any(axis=0)))
+        trimmed = dataclasses.replace(recording, padding=max(zeros, recording.padding))
+        file = TrainingFile(Path(recording.name).name, digest)
         sessions.append(
-            Session(
-                TrainingFile(Path(recording.name).name, digest),
-                channels,
-                reference,
-                signal,
-                recording.interruptions,
-                timeline,
-            )
+            Session(file, signal, recording.interruptions, make_timeline(trimmed, classes, end_s))
         )
     return sessions
+
+
+class Examples:
+    """The scored ticks of all the recordings at which a live run would have an estimate."""
+
+    def __init__(
+        self,
+        sessions: Sequence[Session],
+        channels: list[str],
+        reference: str | None,
+        classes: list[str],
+        warmup_s: float,
+        *,
+        every_tick: bool = False,
+    ) -> None:
+        """With `every_tick`, those that are not scored are there too, with a target below zero."""
+        self.channels, self.classes, self.warmup_s = channels, classes, warmup_s
+        self.rate = min(session.timeline.rate for session in sessions)
+        self._sessions, self._reference = sessions, reference
+        self.ticks = [self._usable_ticks(session, every_tick) for session in sessions]
+        self.targets = self.gather([session.timeline.targets for session in sessions])
+        firsts = np.cumsum([0, *(len(session.timeline.cues) for session in sessions)])
+        self.trials = self.gather(
+            [s.timeline.trials + first for s, first in zip(sessions, firsts, strict=False)]
+        )
+        self._cached: tuple[list[Stage], Floats] | None = None
+
+    def gather(self, arrays: Sequence[NDArray[Scalar]]) -> NDArray[Scalar]:
+        """From a value for each tick of each recording to one for each example."""
+        return np.concatenate([each[ticks] for each, ticks in zip(arrays, self.ticks, strict=True)])
+
+    def features(self, stages: Sequence[Stage], *, keep: bool = False) -> Floats:
+        """(examples, features), through the code of a live run from a cold start.
+
+        `keep` is for what every fold will ask for.
+        """
+        if self._cached and self._cached[0] == list(stages):
+            return self._cached[1]
+        width = self._stream(self._sessions[0], stages).width
+        if (size := 8 * width * len(self.targets)) > _MAX_FEATURE_BYTES:
+            raise InputError(
+                f"the features would take {size / 2**30:.0f} GiB, and the limit is "
+                f"{_MAX_FEATURE_BYTES >> 30}; use fewer --channels or recordings, "
+                "or a shorter window_s"
+            )
+        values = np.empty((len(self.targets), width))
+        steps = (
+            step
+            for pair in zip(self._sessions, self.ticks, strict=True)
+            for step in self._at_ticks(*pair, stages)
+        )
+        for row, step in zip(values, steps, strict=True):
+            assert not isinstance(step, Fault), "the warm-up is shorter than the front end's window"
+            row[:] = step
+        if keep:
+            self._cached = list(stages), values
+        return values
+
+    def _stream(self, session: Session, stages: Sequence[Stage]) -> FeatureStream:
+        keeping = list(stages) if keeps_latest(stages) else [*stages, History(1, 1, 0)]
+        return FeatureStream(
+            keeping,
+            self.warmup_s,
+            session.timeline.rate,
+            self.channels,
+            self.channels,
+            self._reference,
+        )
+
+    def _at_ticks(
+        self, session: Session, ticks: Mask, stages: Sequence[Stage]
+    ) -> Iterator[Floats | Fault]:
+        stream, signal = self._stream(session, stages), session.signal
+        cutter = Cutter(
+            lambda start, stop: signal[:, start:stop], signal.shape[1], session.interruptions
+        )
+        for sample in session.timeline.samples[ticks].tolist():
+            stream.take(cutter.up_to(sample + 1))
+            yield stream.latest()
+
+    def _usable_ticks(self, session: Session, every_tick: bool) -> Mask:
+        usable = session.timeline.scored
+        if not usable.any():
+            warnings.warn(
+                f"{session.file.name} has no cue of any class, so it adds nothing", stacklevel=2
+            )
+            return usable
+        usable |= every_tick
+        # The signal checks do not depend on the stages.
+        faults = [
+            s if isinstance(s, Fault) else None for s in self._at_ticks(session, usable, [Log(1.0)])
+        ]
+        usable[usable] = [fault is None for fault in faults]
+        causes = Counter(fault for fault in faults if fault and fault != WARMUP)
+        if causes and (lost := 1 - usable.sum() / len(faults)) >= _NOTABLE_FAULT_SHARE:
+            name, channel = causes.most_common(1)[0][0]
+            message = (
+                f"{lost:.0%} of {session.file.name} is unusable, mostly for the fault '{name}'"
+                + (
+                    f" on {channel}; check that electrode, or leave it out with --channels"
+                    if channel
+                    else ""
+                )
+            )
+            if not usable.any():
+                raise InputError(message)
+            warnings.warn(message, stacklevel=2)
+        return usable

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from edgebci._arrays import Indices
+
 from ._timeline import Timeline
 
 MAX_FOLDS = 5
@@ -65,3 +67,13 @@ def _hold_out_block(
         fold.train.append(train)
         fold.test.append(test)
     return fold
+
+
+def trial_folds(targets: Indices, trials: Indices, count: int) -> Masks:
+    """Splits examples within a training set. Each fold is a run of whole trials of every class."""
+    numbers = np.zeros(len(targets), dtype=np.int64)
+    for index in np.unique(targets):
+        own = targets == index
+        distinct, rank = np.unique(trials[own], return_inverse=True)
+        numbers[own] = rank * count // len(distinct)
+    return [numbers == number for number in range(count)]

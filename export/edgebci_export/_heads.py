@@ -9,31 +9,65 @@ from torch import nn
 from edgebci._arrays import Floats, Indices
 from edgebci._errors import InputError
 
-from ._cnn import fit_cnn
-from ._recipe import HeadOptions
+from ._networks.spectrogram import fit_cnn
+from ._options import Classifier
+from ._stepwise import choose_features
+from ._svm import fit_svm
+
+_SLIGHT_SHRINKAGE = 1e-4
+_MOST_LDA_FEATURES = 4096
 
 
-def fit_head(options: HeadOptions, features: Floats, targets: Indices, seed: int) -> nn.Module:
-    """Every class from 0 up must occur in `targets`. All count equally, however rare."""
+def fit_head(
+    options: Classifier,
+    features: Floats,
+    targets: Indices,
+    trials: Indices,
+    seed: int,
+    prior: Floats | None = None,
+) -> nn.Module:
+    """Every class from 0 up must occur in `targets`. All count equally, however rare.
+
+    Logistic regression is pulled to `prior`: weights on the features for each class after the
+    first.
+    """
     if options.head == "cnn":
-        return fit_cnn(features, targets, options.history, options.epochs, seed)
+        return fit_cnn(options, features, targets, trials, seed)
+    if options.head.startswith("svm"):
+        return fit_svm(options, features, targets)
 
     # Log powers share a unit, so one scale serves all. Scaling each feature apart would raise
     # those that barely move.
     mean = features.mean(axis=0)
     scale = float(np.std(features - mean)) or 1.0
-    axes = _principal_axes(features, options) if options.head == "pca-lr" else np.eye(len(mean))
-    inputs = (features - mean) @ axes.T / scale
-    if options.head == "lda":
-        weights, bias = _fit_lda(inputs, targets, options.shrinkage)
+    axes = _axes(options, features, targets)
+    inputs = (features - mean) / scale if axes is None else (features - mean) @ axes.T / scale
+    if options.head in ("lda", "swlda"):
+        shrinkage = options.shrinkage if options.head == "lda" else _SLIGHT_SHRINKAGE
+        weights, bias = _fit_lda(inputs, targets, shrinkage)
     else:
-        prior = axes @ np.full(len(mean), options.prior_weight)
-        weights, bias = _fit_logistic(inputs, targets, options.penalty, prior)
-    weights = weights @ axes / scale
+        centre = np.full((targets.max(), len(mean)), float(options.prior_weight))
+        centre += 0 if prior is None else prior * scale
+        weights, bias = _fit_logistic(
+            inputs, targets, options.penalty, centre if axes is None else centre @ axes.T
+        )
+    weights = (weights if axes is None else weights @ axes) / scale
     return _linear(weights, bias - weights @ mean)
 
 
-def _principal_axes(features: Floats, options: HeadOptions) -> Floats:
+def _axes(options: Classifier, features: Floats, targets: Indices) -> Floats | None:
+    """The directions that a linear head keeps, or None for all."""
+    if options.head in ("lda", "swlda") and features.shape[1] > _MOST_LDA_FEATURES:
+        raise InputError(
+            f"{options.head} takes up to {_MOST_LDA_FEATURES} features, not {features.shape[1]}; "
+            "use head=lr or fewer --channels"
+        )
+    if options.head == "swlda":
+        return np.eye(features.shape[1])[choose_features(features, targets, options.max_features)]
+    return _principal_axes(features, options) if options.head == "pca-lr" else None
+
+
+def _principal_axes(features: Floats, options: Classifier) -> Floats:
     if options.components > min(features.shape):
         raise InputError(f"components is at most {min(features.shape)}, not {options.components}")
     axes: Floats = PCA(options.components, svd_solver="full").fit(features).components_
@@ -60,7 +94,7 @@ def _fit_logistic(
     """
     x, y, centre = torch.tensor(inputs), torch.tensor(targets), torch.tensor(prior)
     balance = 1 / torch.bincount(y).double()
-    weights = centre.repeat(len(balance) - 1, 1).requires_grad_()
+    weights = centre.clone().requires_grad_()
     bias = torch.zeros(len(weights), dtype=torch.float64, requires_grad=True)
     optimiser = torch.optim.LBFGS([weights, bias], max_iter=500, line_search_fn="strong_wolfe")
 
@@ -86,7 +120,11 @@ def _linear(weights: Floats, bias: Floats) -> nn.Linear:
 
 def apply_module(module: nn.Module, features: Floats) -> Floats:
     with torch.no_grad():
-        batches = torch.split(torch.tensor(features, dtype=torch.float32), 1024)
+        rows = max(1, min(1024, (1 << 17) // features[0].size))
+        batches = (
+            torch.tensor(features[at : at + rows], dtype=torch.float32)
+            for at in range(0, len(features), rows)
+        )
         return torch.cat([module.eval()(batch) for batch in batches]).double().numpy()
 
 

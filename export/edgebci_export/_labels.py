@@ -8,9 +8,9 @@ from typing import TypeAlias
 from edgebci._decision import REST
 from edgebci._errors import InputError
 from edgebci._model.info import MAX_CLASSES
-from edgebci._recording import Event, Recording
+from edgebci._recording import Recording
 
-# Class name to event labels, with rest first.
+# Class name to event labels, with any rest first.
 ClassMap: TypeAlias = dict[str, list[str]]
 
 
@@ -20,11 +20,6 @@ _MARKER_TYPE = re.compile(r"^(stimulus|response|comment|event)/")
 def label_key(label: str) -> str:
     """Labels match in any case and spacing, with or without a BrainVision marker's type."""
     return _MARKER_TYPE.sub("", "".join(label.casefold().split()))
-
-
-def is_cue(event: Event) -> bool:
-    """MNE marks spans to leave out with labels that begin with BAD."""
-    return not event.idle and not event.label.casefold().startswith("bad")
 
 
 def parse_classes(text: str) -> ClassMap:
@@ -45,7 +40,7 @@ def parse_classes(text: str) -> ClassMap:
 def classes_from_labels(recordings: Sequence[Recording]) -> ClassMap:
     """For files whose labels are class names already. `rest/hands` is a kind of `rest`."""
     classes: ClassMap = {}
-    found = sorted({event.label for each in recordings for event in each.events if is_cue(event)})
+    found = sorted({event.label for each in recordings for event in each.events if event.is_cue})
     # Labels match in any case, so one spelling of each is enough.
     for label in {label_key(label): label for label in found}.values():
         classes.setdefault(_class_name(label.partition("/")[0] or label), []).append(label)
@@ -94,11 +89,9 @@ def _class_name(name: str) -> str:
 
 def _rest_first(classes: ClassMap) -> ClassMap:
     names = ", ".join(classes)
-    if REST not in classes:
-        raise InputError(f"one class must be {REST}, the safe state, but --classes has {names}")
     if not 2 <= len(classes) <= MAX_CLASSES:
         raise InputError(
             f"a model has 2 to {MAX_CLASSES} classes, not {len(classes)} ({names}); choose them "
             "with --classes rest=T0,walk=T2"
         )
-    return {REST: classes[REST], **classes}
+    return dict(sorted(classes.items(), key=lambda item: item[0] != REST))

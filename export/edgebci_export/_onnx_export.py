@@ -13,20 +13,21 @@ from torch import nn
 from edgebci._arrays import Floats
 from edgebci._classifier import INPUT_NAME, OUTPUT_NAME
 from edgebci._errors import InputError
-from edgebci._model import ModelInfo, parse_model
+from edgebci._model import Model, ModelInfo, parse_model
 from edgebci._model.file import METADATA_KEY, metadata_entry
 from edgebci._model.info import SelfTest
-from edgebci._model.self_test import PROBABILITY_TOLERANCE, signal_features
+from edgebci._model.self_test import PROBABILITY_TOLERANCE, signal_features, thinned
 from edgebci._stages import Stage
 from edgebci._version import VERSION
 
 from ._heads import apply_module
 
 # Old enough for every ONNX Runtime release that the device may have.
-_OPSET, _IR_VERSION = 18, 8
+_OPSET, IR_VERSION = 18, 8
 
 _TEST_RMS_UV, _TEST_STEP_UV, _TEST_FRAMES = 20.0, 1 / 64, 8
-_COMPARED_ROWS = 500
+_COMPARED_ROWS = 300
+_NETWORK_PREFIX = "head.1."  # Within `Probabilities`, after `AsWindows`.
 
 
 def make_self_test(
@@ -37,14 +38,19 @@ def make_self_test(
     counts = np.round(noise * _TEST_RMS_UV / _TEST_STEP_UV).astype("<i2")
     signal = base64.b64encode(counts.tobytes()).decode()
     frames = signal_features(signal, _TEST_STEP_UV, stages, rate, channels)[-_TEST_FRAMES:]
+    probabilities = apply_module(module, frames).tolist()
     return SelfTest(
-        signal, _TEST_STEP_UV, frames[-1].tolist(), apply_module(module, frames).tolist()
+        signal, _TEST_STEP_UV, frames.shape[1], thinned(frames[-1]).tolist(), probabilities
     )
 
 
-def export_model(module: nn.Module, info: ModelInfo, features: Floats) -> bytes:
+def export_model(
+    module: nn.Module, info: ModelInfo, features: Floats, graph: onnx.ModelProto | None = None
+) -> bytes:
     """The file's content, once it has loaded as on a device and matched Torch on `features`."""
-    graph = _to_onnx(module, features.shape[1])
+    if graph is None:
+        graph = to_onnx(module, features.shape[1:])
+    _strip_notes(graph)
     entry = metadata_entry(info, graph.SerializeToString())
     onnx.helper.set_model_props(graph, {METADATA_KEY: entry})
     onnx.checker.check_model(graph, full_check=True)
@@ -62,23 +68,29 @@ def export_model(module: nn.Module, info: ModelInfo, features: Floats) -> bytes:
     return content
 
 
-def _to_onnx(module: nn.Module, features: int) -> onnx.ModelProto:
+def to_onnx(module: nn.Module, shape: Sequence[int]) -> onnx.ModelProto:
     # The exporter logs about optional packages and warns about its own internals.
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
         program = torch.onnx.export(
             module.eval(),
-            (torch.zeros(2, features),),
+            (torch.zeros(2, *shape),),
             input_names=[INPUT_NAME],
             output_names=[OUTPUT_NAME],
             dynamic_shapes=({0: torch.export.Dim("batch")},),
             opset_version=_OPSET,
             dynamo=True,
             verbose=False,
+            # So that the weights keep their names and values for --init. ONNX Runtime optimises.
+            optimize=False,
         )
     assert program is not None
     model: onnx.ModelProto = program.model_proto
-    model.ir_version = _IR_VERSION
+    model.ir_version = IR_VERSION
+    return model
+
+
+def _strip_notes(model: onnx.ModelProto) -> None:
     model.producer_name, model.producer_version = "edgebci", VERSION
     # Its notes hold stack traces, with the paths of the machine that trained.
     graph = model.graph
@@ -92,4 +104,12 @@ def _to_onnx(module: nn.Module, features: int) -> onnx.ModelProto:
     ):
         part.ClearField("metadata_props")
         part.ClearField("doc_string")
-    return model
+
+
+def network_weights(model: Model) -> dict[str, torch.Tensor]:
+    """By the names that the network itself gives them."""
+    return {
+        tensor.name.removeprefix(_NETWORK_PREFIX): torch.tensor(onnx.numpy_helper.to_array(tensor))
+        for tensor in onnx.load_from_string(model.content).graph.initializer
+        if tensor.name.startswith(_NETWORK_PREFIX)
+    }

@@ -1,44 +1,22 @@
 """Recipes: TOML files that name a front end, a classifier and a policy."""
 
+import copy
 import dataclasses
 import tomllib
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 from edgebci._errors import InputError, suggest
 from edgebci._files import read_text
-from edgebci._policy import Policy
-from edgebci._schema import Between, field_types, parse
+from edgebci._model import Model
+from edgebci._schema import field_types, parse
 
-from ._band_spectra import BandSpectra
+from ._options import BandSpectra, Classifier, FrontEnd, Options, PolicyOptions
 
-DEFAULT_RECIPE = "walk"
+DEFAULT_RECIPE = "auto"
 _BUILT_IN = files(__package__) / "recipes"
-
-
-@dataclasses.dataclass(frozen=True)
-class HeadOptions:
-    head: Literal["lr", "pca-lr", "lda", "cnn"]
-    penalty: Annotated[float, Between(1e-6, 1e6)]
-    prior_weight: Annotated[float, Between(-10, 10)]
-    shrinkage: Annotated[float, Between(1e-6, 1)]
-    components: Annotated[int, Between(1, 256)]
-    history: Annotated[int, Between(4, 128)]
-    epochs: Annotated[int, Between(1, 1000)]
-
-    @property
-    def frames(self) -> int:
-        """How many feature vectors the head sees at once."""
-        return self.history if self.head == "cnn" else 1
-
-
-@dataclasses.dataclass(frozen=True)
-class Options:
-    front_end: BandSpectra
-    classifier: HeadOptions
-    policy: Policy
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,22 +43,58 @@ def load_recipe(name_or_path: str, settings: Sequence[str] = ()) -> Recipe:
             parse(Options, tables)
         except (tomllib.TOMLDecodeError, RecursionError, InputError) as error:
             raise InputError(f"cannot use the recipe {path}: {error}") from None
+    return _with_settings(path.stem, tables, settings)
+
+
+def recipe_of(model: Model, name: str | None, settings: Sequence[str]) -> Recipe:
+    """The recipe that a network was trained by, to go on from it."""
+    training = model.info.training
+    tables = copy.deepcopy(training.options)
+    front_end = tables.get("front_end", {})
+    if front_end.get("network") in (None, "p300-ensemble") or front_end.get("spatial") in (
+        "pca",
+        "ica",
+    ):
+        raise InputError(
+            "--init needs a single network with no fitted spatial stage, and its "
+            f"recipe is {training.recipe}"
+        )
+    if name not in (None, training.recipe):
+        return load_recipe(name, settings)
+    front_end |= {"augment": [], "freeze": 0, "rate": front_end["rate"] or model.info.rate}
+    return _with_settings(training.recipe, tables, settings)
+
+
+def _with_settings(name: str, tables: dict[str, Any], settings: Sequence[str]) -> Recipe:
     for setting in settings:
         _apply(setting, tables)
-    return Recipe(path.stem, parse(Options, tables))
+    return Recipe(name, parse(Options, tables))
+
+
+def built_in_text(name: str) -> str:
+    if name not in built_in_names():
+        raise InputError(f"there is no built-in recipe {name!r}; {suggest(name, built_in_names())}")
+    return (_BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
 
 
 def _built_in(name: str) -> dict[str, Any]:
-    if name not in built_in_names():
-        raise InputError(f"there is no built-in recipe {name!r}; {suggest(name, built_in_names())}")
-    return tomllib.loads((_BUILT_IN / f"{name}.toml").read_text(encoding="utf-8"))
+    document = tomllib.loads(built_in_text(name))
+    return _with_base(document) if "base" in document else document
 
 
 def _with_base(document: dict[str, Any]) -> dict[str, Any]:
-    tables = _built_in(parse(str, document.pop("base", "walk"), "base"))
+    """With no `base`, it is the first built-in recipe with the same kind of front end."""
+    front_end = document.get("front_end")
+    kind = front_end.get("kind") if isinstance(front_end, dict) else None
+    usual = next(
+        (name for name in built_in_names() if f'kind = "{kind}"' in built_in_text(name)), "walk"
+    )
+    tables = _built_in(parse(str, document.pop("base", usual), "base"))
     for name, table in document.items():
         if not isinstance(table, dict):
             raise InputError(f"{name} must stand under one of [{'], ['.join(tables)}]")
+        if "start_p" in table:
+            tables.get(name, {}).pop("false_starts", None)
         tables[name] = tables.get(name, {}) | table
     return tables
 
@@ -89,15 +103,32 @@ def _apply(setting: str, tables: dict[str, Any]) -> None:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals:
         raise InputError(f"--set {setting!r} has no value; write it as KEY=VALUE")
+    front_end = next(
+        each for each in get_args(FrontEnd) if each.kind == tables["front_end"]["kind"]
+    )
     homes = {
         option: (table, kind)
-        for table, options in field_types(Options).items()
+        for table, options in (
+            ("front_end", front_end),
+            ("classifier", Classifier),
+            ("policy", PolicyOptions),
+        )
         for option, kind in field_types(options).items()
+        if option != "kind"
     }
     option = key.rpartition(".")[2].replace("-", "_")
+    if option == "augment" and option not in homes:
+        raise InputError(
+            "augmentations change waveforms, so they go with the networks, overlap "
+            "and the P300 recipes"
+        )
     if option not in homes:
+        if option in field_types(BandSpectra):
+            raise InputError(f"--set {key} is an option of another recipe; add --recipe walk")
         raise InputError(f"--set {key}: the recipe has no such option; {suggest(option, homes)}")
     table, kind = homes[option]
+    if option == "start_p":  # A threshold that is given is not chosen again.
+        tables[table].pop("false_starts", None)
     tables[table][option] = parse(kind, _value(text, _is_list(kind)), f"--set {key}")
 
 

@@ -25,7 +25,7 @@ _TRACES, _SPECTRA, _CLASSES = 8, 3, 8
 _TRACE_S, _SPECTRUM_SECONDS, _BAND_HZ = 30, 300, (1, 45)
 _FIRST_CHOICES = ("Cz", "C3", "C4", "C1", "C2", "FCz", "CPz", "Pz")
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Grey is for rest.
-_COLOURS = ("#666666", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+COLOURS = ("#666666", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 
 def plot_recording(
@@ -56,7 +56,7 @@ def plot_recording(
             _draw_spectra(axes, recording, row, groups)
         handles = [
             Patch(color=colour, label=printable(name)[:30])
-            for name, colour in zip(groups, _COLOURS, strict=False)
+            for name, colour in zip(groups, COLOURS, strict=False)
         ]
         figure.legend(handles=handles, loc="outside lower center", ncols=_CLASSES, frameon=False)
         content = io.BytesIO()
@@ -98,7 +98,7 @@ def _draw_traces(
     )
     offsets = -spacing_uv * np.arange(len(rows))
     axes.plot(np.arange(length) / rate, traces.T + offsets, color="black", linewidth=0.4)
-    for events, colour in zip(groups.values(), _COLOURS, strict=False):
+    for events, colour in zip(groups.values(), COLOURS, strict=False):
         for event in (event for event in events if event.start < length):
             axes.axvspan(
                 event.start / rate, event.stop / rate, color=colour, alpha=0.15, linewidth=0
@@ -118,7 +118,7 @@ def _draw_spectra(
     around = neighbours(name, 1) if place(name) else None
     others = [recording.channels.index(each) for each in around or [] if each in recording.channels]
     others = others if len(others) == 4 else []
-    for events, colour in zip(groups.values(), _COLOURS, strict=False):
+    for events, colour in zip(groups.values(), COLOURS, strict=False):
         spectra = [
             power_spectrum(second, rate) for second in _seconds(recording, events, row, others)
         ]

@@ -2,17 +2,17 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from edgebci._arrays import Indices
+from edgebci._arrays import Floats, Indices
 from edgebci._errors import InputError
 from edgebci._model.info import Accuracy
 
-from ._labels import is_cue
-from ._timeline import TICK_S, UNSCORED, Timeline
+from ._timeline import TICK_S, UNSCORED, Cue, Timeline
 
 _Z_95 = statistics.NormalDist().inv_cdf(0.975)
 
@@ -49,7 +49,9 @@ def score_accuracy(
     trials = count_trials(timelines, classes)
     present = [index for index, name in enumerate(classes) if trials[name]]
     if not present:
-        raise InputError("no cue lasts beyond its first second and the file's first four")
+        raise InputError(
+            "no cue can be scored: each ends within its first second, or the file's first four"
+        )
     targets = np.concatenate([line.targets for line in timelines])
     guesses = np.concatenate(likeliest)
     accuracy = float(np.mean([np.mean(guesses[targets == index] == index) for index in present]))
@@ -61,7 +63,7 @@ def score_accuracy(
     luck = _Z_95 * math.sqrt(chance * (1 - chance) / effective_trials)
     return Accuracy(
         balanced_accuracy=accuracy,
-        interval=_wilson_interval(accuracy, effective_trials),
+        interval=wilson_interval(accuracy, effective_trials),
         chance=chance,
         chance_interval=[max(chance - luck, 0.0), min(chance + luck, 1.0)],
         trials=trials,
@@ -69,38 +71,61 @@ def score_accuracy(
     )
 
 
-def _wilson_interval(share: float, trials: float) -> list[float]:
+def wilson_interval(share: float, trials: float) -> list[float]:
     pull = _Z_95**2 / trials
     centre = (share + pull / 2) / (1 + pull)
     reach = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
     return [max(centre - reach, 0.0), min(centre + reach, 1.0)]
 
 
+def poisson_interval(count: int) -> list[float]:
+    """At 95%, by Byar's approximation."""
+    low = count * (1 - 1 / (9 * count) - _Z_95 / (3 * count**0.5)) ** 3 if count else 0.0
+    return [low, (count + 1) * (1 - 1 / (9 * (count + 1)) + _Z_95 / (3 * (count + 1) ** 0.5)) ** 3]
+
+
+def _rises(state: Indices) -> NDArray[np.bool_]:
+    rises: NDArray[np.bool_] = (state != 0) & (np.diff(state, prepend=0) != 0)
+    return rises
+
+
+def _rises_by_cue(line: Timeline, state: Indices) -> Iterator[tuple[Cue, Indices]]:
+    rises = _rises(state)
+    for cue in line.cues:
+        start, stop = np.searchsorted(line.samples, [cue.event.start, cue.event.stop])
+        yield cue, start + np.flatnonzero(rises[start:stop])
+
+
+def latencies_s(timelines: Sequence[Timeline], states: Sequence[Indices]) -> list[float]:
+    """One for each hit."""
+    return [
+        float(line.samples[tick] - cue.event.start) / line.rate
+        for line, state in zip(timelines, states, strict=True)
+        for cue, ticks in _rises_by_cue(line, state)
+        if cue.target > 0
+        for tick in ticks[state[ticks] == cue.target][:1]
+    ]
+
+
 def score_switch(timelines: Sequence[Timeline], states: Sequence[Indices]) -> SwitchScore:
     """Counts the rises of the state, given as a class index at each tick."""
-    latencies_s: list[float] = []
+    delays_s = latencies_s(timelines, states)
     active_cues = other_cues = other_starts = false_starts = rest_ticks = 0
     for line, state in zip(timelines, states, strict=True):
-        rises = (state != 0) & (np.diff(state, prepend=0) != 0)
-        false_starts += int(np.sum(rises & (line.targets == 0)))
+        false_starts += int(np.sum(_rises(state) & (line.targets == 0)))
         rest_ticks += int(np.sum(line.targets == 0))
-        for cue in line.cues:
-            start, stop = np.searchsorted(line.samples, [cue.event.start, cue.event.stop])
-            ticks = start + np.flatnonzero(rises[start:stop])
-            if cue.target == UNSCORED:
-                other_cues += is_cue(cue.event)
-                other_starts += is_cue(cue.event) * len(ticks)
-            elif cue.target:
-                active_cues += 1
-                first_hit = line.samples[ticks[state[ticks] == cue.target][:1]]
-                latencies_s.extend(((first_hit - cue.event.start) / line.rate).tolist())
+        for cue, ticks in _rises_by_cue(line, state):
+            active_cues += cue.target > 0
+            if cue.target == UNSCORED and cue.event.is_cue:
+                other_cues += 1
+                other_starts += len(ticks)
     rest_minutes = rest_ticks * TICK_S / 60
     return SwitchScore(
-        hit_rate=_ratio(len(latencies_s), active_cues),
-        latency_s=statistics.median(latencies_s) if latencies_s else None,
+        hit_rate=_ratio(len(delays_s), active_cues),
+        latency_s=statistics.median(delays_s) if delays_s else None,
         false_starts_per_minute=_ratio(false_starts, rest_minutes),
         starts_per_other_cue=_ratio(other_starts, other_cues),
-        hits=len(latencies_s),
+        hits=len(delays_s),
         active_cues=active_cues,
         false_starts=false_starts,
         rest_minutes=rest_minutes,
@@ -110,3 +135,13 @@ def score_switch(timelines: Sequence[Timeline], states: Sequence[Indices]) -> Sw
 
 def _ratio(count: int, total: float) -> float | None:
     return count / total if total else None
+
+
+def roc_auc(scores: Floats, is_positive: NDArray[np.bool_]) -> float | None:
+    """The chance that a positive scores above a negative, with a tie as a half."""
+    negatives = np.sort(scores[~is_positive])
+    if not (negatives.size and is_positive.any()):
+        return None
+    below = np.searchsorted(negatives, scores[is_positive], "left")
+    up_to = np.searchsorted(negatives, scores[is_positive], "right")
+    return float(np.mean(below + up_to) / 2 / negatives.size)

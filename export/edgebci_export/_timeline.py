@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgebci._arrays import Indices
+from edgebci._model.info import Trigger
 from edgebci._recording import Event, Recording
 
 from ._labels import ClassMap, class_indices, label_key
@@ -40,8 +41,11 @@ class Timeline:
         return scored
 
 
-def make_timeline(recording: Recording, classes: ClassMap) -> Timeline:
-    """Leaves out the lead-in, the reaction time after each cue, and labels with no class."""
+def make_timeline(recording: Recording, classes: ClassMap, end_s: float | None = None) -> Timeline:
+    """Leaves out the lead-in, the reaction time after each cue, and labels with no class.
+
+    With `end_s`, for a model that is locked to events, there is one tick that long after each.
+    """
     rate = recording.rate
     index_of = class_indices(classes)
     cues = [
@@ -49,6 +53,8 @@ def make_timeline(recording: Recording, classes: ClassMap) -> Timeline:
         for event in recording.events
         if not event.idle or label_key(event.label) in index_of
     ]
+    if end_s is not None:
+        return _event_timeline(recording, cues, end_s)
     ticks = np.arange(int(recording.samples / rate / TICK_S) + 1)
     samples = np.round(ticks * TICK_S * rate).astype(np.int64)
     samples = samples[samples < recording.samples - recording.padding]
@@ -63,3 +69,15 @@ def make_timeline(recording: Recording, classes: ClassMap) -> Timeline:
         trials[start:stop] = number
     targets[samples < LEAD_IN_S * rate] = UNSCORED
     return Timeline(rate, cues, samples, targets, trials)
+
+
+def _event_timeline(recording: Recording, cues: list[Cue], end_s: float) -> Timeline:
+    length = Trigger(end_s, 1).end_samples(recording.rate)
+    cues = [
+        cue for cue in cues if cue.event.start + length <= recording.samples - recording.padding
+    ]
+    samples = np.array([cue.event.start + length - 1 for cue in cues], dtype=np.int64)
+    targets = np.array([cue.target for cue in cues], dtype=np.int64)
+    for bad in (cue.event for cue in cues if not cue.event.is_cue and not cue.event.idle):
+        targets[(samples >= bad.start) & (samples - length < bad.stop - 1)] = UNSCORED
+    return Timeline(recording.rate, cues, samples, targets, np.arange(len(cues)))

@@ -64,7 +64,7 @@ static eb_pipeline *create_chain(void)
         built = eb_pipeline_append(chain, eb_sliding_create(2, spectra, 2)) &&
                 eb_pipeline_append(chain, eb_log_create(2 * BINS, 1e-9)) &&
                 eb_pipeline_append(chain, eb_baseline_create(2 * BINS, level, 10, 100)) &&
-                eb_pipeline_append(chain, eb_history_create(2 * BINS, HISTORY, 2));
+                eb_pipeline_append(chain, eb_history_create(2 * BINS, HISTORY, 2, 1));
     }
     if (built)
         return chain;
@@ -140,10 +140,34 @@ static void test_bad_sizes_are_refused(void)
     const double one[6] = {1, 0, 0, 1, 0, 0};
     CHECK(!eb_pipeline_create(0) && !eb_sos_create(1, 0, one, false));
     CHECK(!eb_fir_create(1, one, 1, 0, 1, false) && !eb_burg_create(8, 8, 128, one, 1));
-    CHECK(!eb_welch_create(4, one, 5, 1, 128, one, 1) && !eb_history_create(1, 0, 1));
+    CHECK(!eb_welch_create(4, one, 5, 1, 128, one, 1) && !eb_history_create(1, 0, 1, 1));
     eb_pipeline *chain = eb_pipeline_create(2);
     CHECK(!eb_pipeline_append(chain, eb_log_create(3, 1)));
     eb_pipeline_destroy(chain);
+}
+
+static void test_the_tangent_space_is_finite_and_allocates_nothing(void)
+{
+    static const double cases[][2] = {{0, 50}, {0, 0}, {187500, 0}, {0, 1.7e308}, {0, 1e-160}};
+    enum { TRIANGLE = CHANNELS * (CHANNELS + 1) / 2 };
+    double whitener[CHANNELS][CHANNELS] = {{0}}, latest[2 * TRIANGLE];
+    for (size_t c = 0; c < CHANNELS; c++)
+        whitener[c][c] = 0.1;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        eb_pipeline *chain = eb_pipeline_create(CHANNELS);
+        eb_stage *history = eb_history_create(TRIANGLE, 2, 1, 0);
+        CHECK(eb_pipeline_append(chain, eb_covariance_create(1, CHANNELS, 3, 7)) &&
+              eb_pipeline_append(chain, eb_tangent_create(1, CHANNELS, *whitener, 0)) &&
+              eb_pipeline_append(chain, history) && !eb_history_latest(history, latest));
+        const long after_set_up = allocations;
+        fill(cases[i][0], cases[i][1]);
+        const eb_chunk chunk = part(0, SAMPLES);
+        CHECK(!eb_pipeline_process(chain, &chunk, 0, &(eb_output){NULL, 0, 0, NULL}));
+        CHECK(eb_history_latest(history, latest) && allocations == after_set_up);
+        for (size_t c = 0; c < 2 * TRIANGLE; c++)
+            CHECK(isfinite(latest[c]));
+        eb_pipeline_destroy(chain);
+    }
 }
 
 static void test_guard_finds_the_sample_without_allocating(void)
@@ -169,6 +193,7 @@ int main(void)
         test_chunking_changes_no_bit();
         test_extreme_input_stays_finite();
         test_each_failed_allocation_is_survived();
+        test_the_tangent_space_is_finite_and_allocates_nothing();
         puts(eb_active_kernels()->name);
     }
     test_bad_sizes_are_refused();

@@ -50,7 +50,7 @@ def test_it_can_start_latched():
 
 
 def test_a_walk_past_the_limit_rests_until_the_person_has_rested():
-    assert through("rWWWWWrWW", max_walk_s=2.5) == "rWWMMMrWW"
+    assert through("rWWWWWrWW", max_walk_s=1.5) == "rWWMMMrWW"
 
 
 def test_the_emergency_stop_acts_at_once_and_its_release_starts_nothing():

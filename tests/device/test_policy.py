@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from edgebci import InputError
 from edgebci._policy import Policy, Switch
+from edgebci_export._recipe import load_recipe
 
 POLICY = Policy(start_p=0.7, stop_p=0.4, start_s=0.2, stop_s=0.1)
 
@@ -36,3 +37,32 @@ def test_one_movement_never_turns_into_another_without_rest(blocks):
 def test_thresholds_in_the_wrong_order_are_refused():
     with pytest.raises(InputError, match="stop_p"):
         Policy(start_p=0.4, stop_p=0.7, start_s=0, stop_s=0)
+
+
+def walks(policy, p_walk):
+    switch = Switch(policy, rate=10)
+    return "".join(".W"[switch.update(at, [1 - p, p])] for at, p in enumerate(p_walk))
+
+
+def test_evidence_starts_sooner_on_a_surer_signal_and_ignores_a_blip():
+    policy = Policy(0.9, 0.5, 0, 0, evidence_s=0.5)
+    assert walks(policy, [0.1] * 20 + [0.999] * 30).index("W") < walks(
+        policy, [0.1] * 20 + [0.95] * 30
+    ).index("W")
+    assert "W" not in walks(policy, [0.1] * 20 + [1.0] + [0.1] * 20)
+
+
+def test_with_autos_policy_stopping_is_quicker_than_starting():
+    track = walks(
+        load_recipe("auto").options.policy.fixed(), [0.05] * 50 + [0.95] * 50 + [0.05] * 50
+    )
+    assert track.rindex("W") + 1 - 100 < track.index("W") - 50
+
+
+def test_a_toggle_flips_at_each_start_and_a_reset_turns_it_off():
+    policy = Policy(0.7, 0.5, 0, 0, toggle=True)
+    assert walks(policy, [0, 1, 1, 0, 0, 1, 1, 0, 1]) == ".WWWW...W"
+    switch = Switch(policy, rate=10)
+    assert switch.update(0, [0, 1]) == 1
+    switch.reset()
+    assert switch.update(1, [1, 0]) == 0

@@ -19,7 +19,9 @@ def blobs(classes):
 
 
 def probabilities(features, targets, **options):
-    head = fit_head(dataclasses.replace(OPTIONS, **options), features, targets, seed=0)
+    head = fit_head(
+        dataclasses.replace(OPTIONS, **options), features, targets, np.arange(len(targets)), seed=0
+    )
     return softmax(apply_module(head, features), axis=1)
 
 

@@ -90,14 +90,17 @@ def test_a_recording_given_twice_is_refused():
     [
         ([], "labels found are T0, T1, T2"),
         (["--classes", "rest=T0,walk=T9"], "no event is labelled T9"),
-        (["--classes", "sit=T0,walk=T2"], "one class must be rest"),
+        (["--classes", "walk=T2"], "2 to 10 classes"),
         (["--classes", "rest=T0,walk=T0"], "more than once"),
         (["--classes", "rest=T0,walk=T2", "--channels", "Cz,C3"], "C1, C2, FCz, CPz missing"),
     ],
 )
 def test_a_refusal_leaves_the_old_model(tmp_path, flags, cause):
     (out := tmp_path / "walk.onnx").write_text("old")
-    assert cause in edgebci("train", physionet(2, 5), "--out", out, *flags).refusal()
+    assert (
+        cause
+        in edgebci("train", physionet(2, 5), "--recipe", "walk", "--out", out, *flags).refusal()
+    )
     assert out.read_text() == "old"
 
 

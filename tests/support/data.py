@@ -16,6 +16,7 @@ DATA = Path(os.environ.get("EDGEBCI_DATA", ROOT.parent / "shared" / "data"))
 _CACHE = ROOT / ".cache" / "physionet"
 
 FIVE = ["Cz", "C1", "C2", "FCz", "CPz"]
+EIGHT = [*FIVE, "C3", "C4", "Pz"]
 FEET = {"rest": ["T0"], "walk": ["T2"]}
 
 

@@ -94,7 +94,7 @@ class ReferenceWalk:
 def reference_for(model):
     """Recovers a linear head by probing the graph, whatever operators it was exported as."""
     classifier = model.new_classifier()
-    width = len(model.info.self_test.last_features)
+    width = model.info.self_test.features
     bias = np.log(classifier.predict(np.zeros(width)))
     weights = np.log([classifier.predict(row) for row in np.eye(width)]) - bias
     return ReferenceWalk(model.info, weights.T, bias)

@@ -100,7 +100,10 @@ def test_evaluate_warns_of_a_file_that_was_trained_on(real_model):
         (["inspect", "."], "not a file"),
         (["simulate", "--out", "absent/a.edf"], "no folder"),
         (["train", "absent.edf", "--out", "a.onnx"], "absent.edf"),
-        (["train", "a.edf", "--out", "a.onnx", "--set", "spectrum=brug"], "did you mean burg?"),
+        (
+            ["train", "a.edf", "--out", "a.onnx", "--recipe", "walk", "--set", "spectrum=brug"],
+            "did you mean burg?",
+        ),
     ],
 )
 def test_bad_input_gets_exit_2_and_its_cause(arguments, cause, tmp_path, monkeypatch):

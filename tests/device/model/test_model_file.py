@@ -68,7 +68,7 @@ def test_foreign(tmp_path):
         (lambda d, m: d["policy"].update(start_p=0.5), False, "checksum"),
         (nudge_weights, True, "self-test: the probabilities"),
         (lambda d, m: d["front_end"][2].update(order=3), True, "self-test: the features"),
-        (lambda d, m: d.update(classes=["walk", "rest"]), True, "must begin with rest"),
+        (lambda d, m: d.update(classes=["walk", "rest"]), True, "any rest first"),
         (lambda d, m: d["front_end"][0].update(kind="exec"), True, "front_end[0].kind"),
         (lambda d, m: d.update(rate="fast"), True, "rate must be a number"),
     ],

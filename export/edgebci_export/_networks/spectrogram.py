@@ -3,14 +3,15 @@
 The thesis gives no layers. These are few and narrow, because a calibration has few trials.
 """
 
-import numpy as np
 import torch
 from torch import nn
 
 from edgebci._arrays import Floats, Indices
 
+from .._options import Classifier
+from .loop import train_network
+
 _FILTERS = 8
-_BATCH = 64
 
 
 class SpectrogramCnn(nn.Module):
@@ -35,18 +36,11 @@ class SpectrogramCnn(nn.Module):
         return logits
 
 
-def fit_cnn(features: Floats, targets: Indices, frames: int, epochs: int, seed: int) -> nn.Module:
-    inputs, labels = torch.tensor(features, dtype=torch.float32), torch.tensor(targets)
-    counts = np.bincount(targets)
-    loss = nn.CrossEntropyLoss(weight=torch.tensor(1 / counts, dtype=torch.float32))
+def fit_cnn(
+    options: Classifier, features: Floats, targets: Indices, trials: Indices, seed: int
+) -> nn.Module:
+    bins, scale = features.shape[1] // options.history, 1 / (float(features.std()) or 1.0)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
-        scale = 1 / (float(features.std()) or 1.0)
-        network = SpectrogramCnn(frames, features.shape[1] // frames, len(counts), scale)
-        optimiser = torch.optim.AdamW(network.parameters(), lr=1e-3, weight_decay=0.1)
-        for _ in range(epochs):
-            for batch in torch.randperm(len(inputs)).chunk(max(len(inputs) // _BATCH, 1)):
-                optimiser.zero_grad()
-                loss(network(inputs[batch]), labels[batch]).backward()
-                optimiser.step()
-    return network.eval()
+        network = SpectrogramCnn(options.history, bins, int(targets.max()) + 1, scale)
+        return train_network(network, features, targets, trials, options)

@@ -1,0 +1,38 @@
+"""Makes the prior and the starter model that ship. Run it with `make prior`."""
+
+import dataclasses
+import functools
+import json
+
+from edgebci._formats import read_recording
+from edgebci_export._population import learn_prior, sitting, starter_model
+from support.data import EIGHT, FEET, ROOT, physionet
+
+SUBJECTS = range(1, 9)
+TASKS = {"executed": (5, 9, 13), "imagined": (6, 10, 14)}
+CREDIT = (
+    "Learned from the EEG Motor Movement/Imagery Dataset, S001-S008, under ODC-By 1.0: "
+    "Schalk et al. 2004 and Goldberger et al. 2000 (PhysioNet)."
+)
+
+
+@functools.cache
+def _sitting(subject, task):
+    return sitting([read_recording(physionet(subject, run)) for run in TASKS[task]], EIGHT, FEET)
+
+
+def sittings(without=None):
+    return [_sitting(subject, task) for subject in SUBJECTS if subject != without for task in TASKS]
+
+
+def write_prior(path, without=None):
+    path.write_text(json.dumps(dataclasses.asdict(learn_prior(sittings(without), CREDIT))) + "\n")
+
+
+def starter(without=None):
+    return starter_model(sittings(without), FEET, 160.0, CREDIT)
+
+
+if __name__ == "__main__":
+    write_prior(ROOT / "export" / "edgebci_export" / "priors" / "physionet.json")
+    (ROOT / "edgebci" / "starter.onnx").write_bytes(starter())

@@ -1,0 +1,36 @@
+"""edgebci adapt"""
+
+import argparse
+from importlib.resources import files
+from pathlib import Path
+
+from .._adaptation import adapt
+from .._files import check_model_path, write_atomically
+from .._model import load_model, parse_model
+from .messages import print_table, tell
+from .recordings import open_recordings
+
+STARTER = "starter"
+
+
+def main(arguments: argparse.Namespace) -> None:
+    check_model_path(arguments.out)
+    is_starter = arguments.model == STARTER
+    if is_starter:
+        model = parse_model((files("edgebci") / "starter.onnx").read_bytes())
+    else:
+        model = load_model(Path(arguments.model))
+    recording = open_recordings([arguments.file], arguments)[0]
+    adapted = adapt(
+        model, recording, mixed=arguments.mixed or is_starter, reference=arguments.reference
+    )
+    write_atomically(arguments.out, adapted.content)
+    gains = ", ".join(f"{name} {gain:.2f}" for name, gain in adapted.gains.items())
+    print_table(
+        [
+            ("Model", str(arguments.out)),
+            ("Gains", gains) if gains else ("Centred on", recording.name),
+        ]
+    )
+    if not gains:
+        tell("This holds only if the person both rested and moved in that recording.")

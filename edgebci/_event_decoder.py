@@ -1,0 +1,72 @@
+"""Decides once for each event."""
+
+from collections.abc import Callable
+
+from ._arrays import Floats
+from ._decision import REST, Decision, Fault
+from ._epochs import Epoch, EpochQueue
+from ._model import ModelInfo
+from ._pieces import Pieces
+from ._selector import GridSelector
+
+
+class EventDecisions:
+    """An event's class holds until the next decision, a fault or `hold_s`. What happens between
+    events comes as decisions with no `event`, which only the outputs are told."""
+
+    def __init__(
+        self,
+        info: ModelInfo,
+        queue: EpochQueue,
+        rate: float,
+        predict: Callable[[Floats], list[float]],
+    ) -> None:
+        assert info.trigger is not None
+        self.queue, self._rate, self._predict = queue, rate, predict
+        self._classes, self._start_p = info.classes, info.policy.start_p
+        self._hold_samples = round(info.trigger.hold_s * rate)
+        self._rests_at: int | None = 0
+        self.selector: GridSelector | None = None
+
+    def take(self, pieces: Pieces) -> list[Decision]:
+        decisions = []
+        for step in self.queue.take(pieces):
+            sample, features = step[:2]
+            decision = self._decide(sample, features)
+            if isinstance(step, Epoch):
+                decision.event, decision.marker = step.event, step.marker
+                self._select(decision)
+            decisions.append(decision)
+        stream = self.queue.stream
+        if self._rests_at is not None and stream.next_sample > self._rests_at and not stream.fault:
+            self._rests_at, newest = None, stream.next_sample - 1
+            decisions.append(Decision(newest, newest / self._rate, REST, None, None))
+        return decisions
+
+    def _decide(self, sample: int, features: Floats | Fault) -> Decision:
+        if not isinstance(features, Fault):
+            p = dict(zip(self._classes, self._predict(features), strict=True))
+            if 0.99 < sum(p.values()) < 1.01:
+                likeliest = max(p, key=p.__getitem__)
+                self._rests_at = sample + self._hold_samples
+                return Decision(
+                    sample,
+                    sample / self._rate,
+                    likeliest if p[likeliest] >= self._start_p else REST,
+                    p,
+                    None,
+                )
+            features = Fault("model")
+        self._rests_at = sample + 1
+        return Decision(
+            sample, sample / self._rate, REST, None, features.name, channel=features.channel
+        )
+
+    def _select(self, decision: Decision) -> None:
+        """With a grid, the state rises only when an item is chosen."""
+        if self.selector:
+            if decision.p and self.selector._is_flash(decision.marker):
+                decision.item = self.selector.add(
+                    int(decision.marker or 0), decision.p[self._classes[-1]]
+                )
+            decision.state = self._classes[-1] if decision.item else REST

@@ -1,0 +1,69 @@
+"""Held-out scores, and held-out probabilities at every tick."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.special import softmax
+
+from edgebci._arrays import Indices
+from edgebci._model.info import Accuracy
+
+from ._dataset import Examples, Mask, Session
+from ._evaluation import track_accuracy
+from ._folds import Fold, make_folds
+from ._heads import apply_module, fit_sharpness
+from ._methods import Fitted
+from ._progress import Progress, step
+from ._switching import Track
+
+
+@dataclasses.dataclass(frozen=True)
+class HeldOut:
+    accuracy: Accuracy
+    sharpness: float
+    tracks: list[Track]
+
+
+def cross_validate(
+    sessions: Sequence[Session],
+    examples: Examples,
+    fit: Callable[[Mask], Fitted],
+    progress: Progress,
+) -> HeldOut:
+    timelines = [session.timeline for session in sessions]
+    folds, description = make_folds(timelines, len(examples.classes), gap_s=examples.warmup_s)
+    owners = examples.gather([_owners(folds, index) for index in range(len(sessions))])
+    logits = np.full((len(examples.targets), len(examples.classes)), np.nan)
+    shares = np.linspace(0.05, 0.6, len(folds) + 1).tolist()
+    for number, fold in enumerate(folds):
+        with step(
+            progress,
+            f"Cross-validating, fold {number + 1} of {len(folds)}",
+            *shares[number : number + 2],
+        ):
+            if (test := owners == number).any():
+                fitted = fit(examples.gather(fold.train))
+                logits[test] = apply_module(fitted.module, fitted.features[test])
+
+    scored = examples.targets >= 0
+    sharpness = fit_sharpness(logits[scored], examples.targets[scored])
+    p = np.full((sum(map(len, examples.ticks)), len(examples.classes)), np.nan)
+    p[np.concatenate(examples.ticks)] = softmax(sharpness * logits, axis=1)
+    parts = np.split(p, np.cumsum([len(ticks) for ticks in examples.ticks])[:-1])
+    tracks = [
+        Track(s.file.name, s.timeline, part, s.signal)
+        for s, part in zip(sessions, parts, strict=True)
+    ]
+    return HeldOut(track_accuracy(tracks, examples.classes, description), sharpness, tracks)
+
+
+def _owners(folds: Sequence[Fold], recording: int) -> Indices:
+    """The fold that judges each tick. One that is not scored goes with the next that is."""
+    tested = np.array([fold.test[recording] for fold in folds])
+    scored = np.flatnonzero(tested.any(axis=0))
+    if not scored.size:
+        return np.full(tested.shape[1], -1)
+    following = np.minimum(np.searchsorted(scored, np.arange(tested.shape[1])), len(scored) - 1)
+    owners: Indices = tested.argmax(axis=0)[scored[following]]
+    return owners

@@ -1,0 +1,83 @@
+"""A module for each kind of front end. Each has `warmup_s(options)`, `electrodes(options,
+present, source)` and `fit(task)`."""
+
+import importlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, cast
+
+from torch import Tensor, nn
+
+from edgebci._arrays import Floats, Indices
+from edgebci._channels import UNUSED
+from edgebci._stages import Stage
+
+from .._dataset import Examples, Mask
+from .._heads import fit_head
+from .._options import Options
+
+# After the first full window, for the filters to forget their start.
+SETTLING_S = 1.0
+
+_NO_EEG = re.compile(r"(?i)(^|[^a-z])([hv]?eog|e[ck]g|emg|aux|resp|ref|gsr|temp)")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    stages: list[Stage]
+    module: nn.Module
+    """From features to logits."""
+    features: Floats
+    """What the stages give for every example, the held-out ones too."""
+
+
+@dataclass(frozen=True)
+class Task:
+    examples: Examples
+    train: Mask
+    """The examples to learn from. Nothing may depend on the others."""
+    options: Options
+    seed: int
+    initial_weights: dict[str, Tensor] | None = None
+
+    @property
+    def targets(self) -> Indices:
+        return self.examples.targets[self.train]
+
+    @property
+    def trials(self) -> Indices:
+        return self.examples.trials[self.train]
+
+    def with_head(
+        self, stages: list[Stage], features: Floats, prior: Floats | None = None
+    ) -> Fitted:
+        head = fit_head(
+            self.options.classifier,
+            features[self.train],
+            self.targets,
+            self.trials,
+            self.seed,
+            prior,
+        )
+        return Fitted(stages, head, features)
+
+
+class Method(Protocol):
+    def warmup_s(self, options: Options) -> float: ...
+    def electrodes(self, options: Options, present: Sequence[str], source: str) -> list[str]: ...
+    def fit(self, task: Task) -> Fitted: ...
+
+
+def method_for(options: Options) -> Method:
+    name = options.front_end.kind.replace("-", "_")
+    return cast(Method, importlib.import_module(f"{__name__}.{name}"))
+
+
+def window_and_settling_s(options: Options) -> float:
+    return options.front_end.window_s + SETTLING_S
+
+
+def every_electrode(options: Options, present: Sequence[str], source: str) -> list[str]:
+    named = [name for name in present if name != UNUSED]
+    return named if source == "--channels" else [n for n in named if not _NO_EEG.search(n)] or named

@@ -1,0 +1,49 @@
+"""A network from the window to the classes."""
+
+import numpy as np
+import torch
+from torch import nn
+
+from edgebci._arrays import Floats, Indices
+
+from .._networks import Shape, build_network
+from .._networks.ensemble import fit_ensemble
+from .._networks.loop import start_from, train_network
+from .._options import Network
+from . import Fitted, Task, every_electrode, window_and_settling_s
+from .waveforms import cut_windows
+
+warmup_s, electrodes = window_and_settling_s, every_electrode
+
+
+def fit(task: Task) -> Fitted:
+    options = task.options.front_end
+    assert isinstance(options, Network)
+    windows = cut_windows(task)
+    # The median, so that a few artefacts do not set the scale.
+    size_uv = float(np.median(windows.signals.std(axis=(1, 2)))) or 1.0
+    shape = Shape(
+        windows.names, windows.signals.shape[2], windows.rate, len(task.examples.classes), size_uv
+    )
+
+    def fit_one(signals: Floats, targets: Indices, trials: Indices) -> nn.Module:
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(task.seed)
+            network = build_network(options, shape)
+            frozen = start_from(network, task.initial_weights, options.freeze)
+            return train_network(
+                network,
+                signals,
+                targets,
+                trials,
+                task.options.classifier,
+                windows.augmenter,
+                frozen,
+            )
+
+    if options.network == "p300-ensemble":
+        ensemble = fit_ensemble(
+            fit_one, windows.signals, task.targets, task.trials, shape, options.inner_folds
+        )
+        return windows.finish(ensemble)
+    return windows.finish(fit_one(windows.signals, task.targets, task.trials))

@@ -1,0 +1,121 @@
+"""The plain convolutional networks. Lengths follow the rate and shrink to fit the window."""
+
+import torch
+from torch import nn
+
+from . import Scale, Shape, Standardise
+
+
+class _MeanOverTime(nn.Module):
+    def forward(self, logits: torch.Tensor) -> torch.Tensor:
+        return logits.mean(dim=2)
+
+
+def filterbank_net(shape: Shape, *, elu: bool) -> nn.Module:
+    """Sano 2018, chapter 5. Its lengths are for 4 s at 160 Hz."""
+    channels, filters = len(shape.channels), 32
+    taps = min(shape.taps(75, 160), shape.samples // 2)
+    pool, stride = min(shape.taps(75, 160), shape.samples - taps + 1), shape.taps(25, 160)
+    pooled = (shape.samples - taps + 1 - pool) // stride + 1
+    activation = nn.ELU if elu else nn.Identity
+    return nn.Sequential(
+        Standardise(each_channel=True),
+        nn.Unflatten(1, (1, channels)),
+        nn.Conv2d(1, filters, (1, taps), bias=False),
+        activation(),
+        nn.Flatten(1, 2),
+        nn.Conv1d(filters * channels, filters, 1, bias=False),
+        nn.BatchNorm1d(filters),
+        activation(),
+        nn.AvgPool1d(pool, stride),
+        nn.Dropout(0.5),
+        nn.Conv1d(filters, shape.classes, min(12, pooled)),
+        _MeanOverTime(),
+    )
+
+
+class _SharedTemporalFilters(nn.Module):
+    """Each filter serves `depth` neighbouring signals."""
+
+    def __init__(self, filters: int, depth: int, taps: int) -> None:
+        super().__init__()
+        self.depth = depth
+        self.weight = nn.Parameter(nn.Conv1d(1, filters, taps).weight.detach())
+
+    def forward(self, signals: torch.Tensor) -> torch.Tensor:
+        weight = self.weight.repeat_interleave(self.depth, dim=0)
+        return nn.functional.conv1d(
+            signals, weight, padding=weight.shape[2] // 2, groups=len(weight)
+        )
+
+
+def eegnet(shape: Shape) -> nn.Module:
+    """EEGNet-8,2 (Lawhern et al. 2018) with the two separable layers of Yano et al.
+
+    Its temporal and spatial convolutions commute, and spatial first is far less work.
+    """
+    filters, depth, width = 8, 2, 16
+    first_pool = min(shape.taps(4, 128), shape.samples // 8)
+    length = shape.samples // first_pool
+    last_pool = min(8, length)
+
+    def separable() -> list[nn.Module]:
+        return [
+            nn.Conv1d(width, width, 15, padding=7, groups=width, bias=False),
+            nn.Conv1d(width, width, 1, bias=False),
+            nn.BatchNorm1d(width),
+            nn.ELU(),
+        ]
+
+    return nn.Sequential(
+        Scale(shape.size_uv),
+        nn.Conv1d(len(shape.channels), width, 1, bias=False),
+        _SharedTemporalFilters(filters, depth, shape.taps(64, 128) | 1),
+        nn.BatchNorm1d(width),
+        nn.ELU(),
+        nn.AvgPool1d(first_pool),
+        nn.Dropout(0.25),
+        *separable(),
+        *separable(),
+        nn.AvgPool1d(last_pool),
+        nn.Dropout(0.25),
+        nn.Flatten(),
+        nn.Linear(width * (length // last_pool), shape.classes),
+    )
+
+
+def ecog_cnn(shape: Shape) -> nn.Module:
+    """Soga et al. Its lengths are for 1000 Hz, and do not shrink below theirs: at scalp rates a
+    filter of 7 ms would be a single tap."""
+    taps = min(shape.taps(7, 1000, fewest=7), shape.samples // 4)
+    stride = min(shape.taps(10, 1000, fewest=10), (shape.samples - taps + 1) // 3)
+    pooled = ((shape.samples - taps + 1) // stride - 3) // 2 + 1
+    return nn.Sequential(
+        Standardise(each_channel=False),
+        nn.Conv1d(len(shape.channels), 6, taps),
+        nn.ReLU(),
+        nn.Conv1d(6, 6, stride, stride),
+        nn.ReLU(),
+        nn.MaxPool1d(3, 2),
+        nn.Flatten(),
+        nn.Dropout(0.5),
+        nn.Linear(6 * pooled, 10),
+        nn.ReLU(),
+        nn.Dropout(0.5),
+        nn.Linear(10, shape.classes),
+    )
+
+
+def p300_cnn(shape: Shape) -> nn.Module:
+    """Spatial filters, then temporal ones in steps of 50 ms. Takeichi et al. give no layers."""
+    step = min(shape.taps(5, 100), shape.samples // 4)
+    return nn.Sequential(
+        Scale(shape.size_uv),
+        nn.Conv1d(len(shape.channels), 8, 1, bias=False),
+        nn.Conv1d(8, 8, 2 * step, step, groups=8, bias=False),
+        nn.BatchNorm1d(8),
+        nn.Tanh(),
+        nn.Flatten(),
+        nn.Dropout(0.5),
+        nn.Linear(8 * (shape.samples // step - 1), shape.classes),
+    )

@@ -1,0 +1,102 @@
+"""The scores in plain words."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgebci._model import ModelInfo
+
+from .._evaluation import Evaluation
+from .physiology import Physiology
+
+_GOOD_HITS, _GOOD_FALSE_STARTS, _GOOD_ACCURACY = 0.75, 1.5, 0.8
+_FEW_TRIALS, _SHORT_REST_MINUTES, _MANY_OTHER_STARTS = 20, 3, 0.25
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    warnings: list[str]
+    next_steps: list[str]
+
+
+def judge(
+    info: ModelInfo, result: Evaluation, physiology: Physiology | None, simulated: bool
+) -> Verdict:
+    return Verdict(
+        _headline(result), _warnings(result, physiology, simulated), _next_steps(info, result)
+    )
+
+
+def _headline(result: Evaluation) -> str:
+    accuracy, switch = result.accuracy, result.switch
+    if result.seen_in_training:
+        return "No verdict: the model has seen this recording before."
+    if not accuracy.above_chance:
+        return "Do not use this model: it cannot be told apart from guessing."
+    if switch.hit_rate is None or switch.false_starts_per_minute is None:
+        grade = (
+            "It works"
+            if accuracy.balanced_accuracy >= _GOOD_ACCURACY
+            else "Better than chance, but unreliable"
+        )
+        return f"{grade}: it is right {accuracy.balanced_accuracy:.0%} of the time."
+    good = switch.hit_rate >= _GOOD_HITS and switch.false_starts_per_minute <= _GOOD_FALSE_STARTS
+    grade = (
+        "Good enough for a supervised trial"
+        if good
+        else "Better than chance, but not yet a reliable switch"
+    )
+    return (
+        f"{grade}: it caught {switch.hits} of {switch.active_cues} cues, with "
+        f"{switch.false_starts_per_minute:.1f} false starts a minute."
+    )
+
+
+def _warnings(result: Evaluation, physiology: Physiology | None, simulated: bool) -> list[str]:
+    warnings = [
+        f"{Path(name).name} was in the training set, so every score here is too high."
+        for name in result.seen_in_training
+    ]
+    if simulated:
+        warnings.append("This is simulated EEG, which is far easier to decode than a person's.")
+    for band, source in ("slow", "eye or body movement"), ("high", "muscle"):
+        if physiology and physiology.rises_most(band):
+            warnings.append(
+                f"This looks like {source}: the output follows "
+                f"{'slow waves' if band == 'slow' else 'power above 30 Hz'} "
+                "more than the brain's rhythms. It may fail for someone who cannot "
+                "move, and start when they "
+                f"{'look around' if band == 'slow' else 'talk or chew'}."
+            )
+    return warnings
+
+
+def _next_steps(info: ModelInfo, result: Evaluation) -> list[str]:
+    switch, steps = result.switch, []
+    if result.seen_in_training:
+        return ["Record a new run, and evaluate on that."]
+    if not result.accuracy.above_chance:
+        steps.append(
+            "Check the electrodes with edgebci inspect --plot, and that --classes is right."
+        )
+        steps.append("Try real movement before imagined movement; it is much easier to see.")
+    if min(result.accuracy.trials.values()) < _FEW_TRIALS:
+        steps.append(
+            f"Record more: with under {_FEW_TRIALS} trials of a class, the scores are rough."
+        )
+    if (switch.false_starts_per_minute or 0) > _GOOD_FALSE_STARTS:
+        steps.append(
+            "Train again with a lower --false-starts, or run edgebci adapt if the cap was refitted."
+        )
+    elif switch.hit_rate is not None and switch.hit_rate < _GOOD_HITS:
+        steps.append("For more hits, train on more recordings, or allow more with --false-starts.")
+    if (switch.starts_per_other_cue or 0) > _MANY_OTHER_STARTS:
+        steps.append(
+            "Other movement starts it too. Train that as rest, as in --classes rest=T0+T1,walk=T2."
+        )
+    if switch.active_cues and switch.rest_minutes < _SHORT_REST_MINUTES:
+        steps.append("Count false starts over several minutes of unbroken rest; this had little.")
+    steps.append(
+        "Try it on a lamp before anything that moves, and then use --estop and --max-walk."
+    )
+    return steps
