@@ -13,8 +13,9 @@
 #define FAR_OUT_UV 150000.0
 
 #define SWING_HZ 1.0
-#define SWING_APART_UV 500.0     /* from the mean of the channels, and so under any reference */
-#define SWING_TOGETHER_UV 1500.0 /* of any channel against the reference */
+#define SWING_ALONE_UV 500.0     /* beyond every other channel */
+#define SWING_APART_UV 1000.0    /* from the mean of the channels */
+#define SWING_TOGETHER_UV 1500.0 /* from the reference */
 #define MAX_STEP_UV 1e6          /* bounds how long the notches ring */
 #define HOLD_S 0.25
 #define SETTLE_S 0.15 /* at first, strong mains gets through the notches */
@@ -104,21 +105,35 @@ static eb_signal_fault stuck(const eb_guard *self, const channel_state *state)
     return fabs(state->previous) >= FAR_OUT_UV ? EB_SIGNAL_RAILED : EB_SIGNAL_FLAT;
 }
 
+/* How far the channel that swings highest, or with a sign of -1 lowest, is from the next one. */
+static double lead(const eb_guard *self, double sign)
+{
+    double first = -INFINITY, second = -INFINITY;
+    for (size_t c = 0; c < self->channels; c++) {
+        const double swing = sign * self->states[c].swing;
+        second = swing > first ? first : swing > second ? swing : second;
+        first = swing > first ? swing : first;
+    }
+    return self->channels > 1 ? first - second : 0;
+}
+
 static void watch_swings(eb_guard *self, double mean, double leniency)
 {
-    double worst = 1;
-    size_t culprit = self->channels;
+    bool excessive = lead(self, 1) > leniency * SWING_ALONE_UV ||
+                     lead(self, -1) > leniency * SWING_ALONE_UV;
+    double furthest = -1;
+    size_t culprit = 0;
     for (size_t c = 0; c < self->channels; c++) {
-        const double swing = self->states[c].swing / leniency;
-        const double apart = fabs(swing - mean / leniency) / SWING_APART_UV;
-        const double together = fabs(swing) / SWING_TOGETHER_UV;
-        const double excess = apart > together ? apart : together;
-        if (excess > worst) {
-            worst = excess;
+        const double swing = self->states[c].swing, apart = fabs(swing - mean);
+        excessive |= apart > leniency * SWING_APART_UV || fabs(swing) > leniency * SWING_TOGETHER_UV;
+        /* Two channels are always equally far from their mean. */
+        const double distance = self->channels > 2 ? apart : fabs(swing);
+        if (distance > furthest) {
+            furthest = distance;
             culprit = c;
         }
     }
-    if (culprit < self->channels) {
+    if (excessive) {
         if (!self->holding)
             self->held_channel = culprit;
         self->holding = self->hold_samples;

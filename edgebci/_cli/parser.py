@@ -7,7 +7,18 @@ from typing import NoReturn
 
 from .._errors import InputError
 from .._version import VERSION
-from .flag_types import encoding, grid, names, positive, seconds, whole
+from .flag_types import grid, names, positive, seconds, whole
+from .shared_flags import (
+    add_config,
+    add_devices,
+    add_json,
+    add_reading,
+    add_recordings,
+    add_report,
+    add_seed,
+    add_source,
+    add_switch,
+)
 
 DISCLAIMER = "edgebci is a research tool, not a medical device."
 
@@ -60,13 +71,13 @@ def _build_parser() -> argparse.ArgumentParser:
 def _demo_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--duration", type=seconds, default=30.0, metavar="S", help="default: 30")
     parser.add_argument("--fast", action="store_true", help="do not wait for real time")
-    _add_json(parser, "one line of JSON for each decision")
+    add_json(parser, "one line of JSON for each decision")
 
 
 def _simulate_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="FILE", help="an .edf or .bdf file")
-    _add_seed(parser)
+    add_seed(parser)
     add("--duration", type=whole(1, 7200), default=240, metavar="S", help="default: 240")
     add("--rate", type=whole(125, 2000), default=250, metavar="HZ", help="default: 250")
     add("--force", action="store_true", help="replace a file that is no simulation")
@@ -74,12 +85,12 @@ def _simulate_flags(parser: argparse.ArgumentParser) -> None:
 
 def _inspect_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording or a model")
-    _add_json(parser, "print JSON")
+    add_json(parser, "print JSON")
     add = parser.add_argument
     add("--plot", nargs="?", const="", metavar="FILE.png", help="draw traces and spectra")
     add("--classes", metavar="rest=T0,walk=T2", help="for --plot: the labels of each class")
     add("--channels", type=names, metavar="Cz,C1,...", help="for --plot: the electrodes to draw")
-    _add_reading(parser)
+    add_reading(parser)
 
 
 def _record_flags(parser: argparse.ArgumentParser) -> None:
@@ -94,13 +105,13 @@ def _record_flags(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=positive("seconds", 86400), metavar="S", help="give cues for this long")
     add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for the same cues each time")
     add("--yes", action="store_true", help="do not wait for Enter after the electrode check")
-    _add_config(parser)
-    _add_live_source(parser.add_argument_group("source"))
+    add_config(parser)
+    add_source(parser)
 
 
 def _train_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    _add_recordings(parser)
+    add_recordings(parser)
     add("--out", type=Path, required=True, metavar="M.onnx", help="the model file to write")
     add("--recipe", metavar="NAME|FILE", help="a built-in recipe or a TOML file; default: auto")
     add(
@@ -124,27 +135,21 @@ def _train_flags(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the most to allow in a minute of rest; auto allows 1",
     )
-    _add_report(parser)
+    add_report(parser)
     add("--init", type=Path, metavar="M.onnx", help="a network to go on training")
-    _add_seed(parser)
+    add_seed(parser)
 
 
 def _recipes_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="show every option of this one")
-    _add_json(parser, "print JSON")
+    add_json(parser, "print JSON")
 
 
 def _evaluate_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", type=Path, required=True, metavar="M.onnx")
-    _add_recordings(parser)
-    _add_json(parser, "print JSON")
-    _add_report(parser)
-
-
-def _add_report(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--report", type=Path, metavar="FILE.html", help="write a page with a verdict"
-    )
+    add_recordings(parser)
+    add_json(parser, "print JSON")
+    add_report(parser)
 
 
 def _adapt_flags(parser: argparse.ArgumentParser) -> None:
@@ -153,32 +158,29 @@ def _adapt_flags(parser: argparse.ArgumentParser) -> None:
     add("file", type=Path, metavar="FILE", help="a minute of today's rest")
     add("--out", type=Path, required=True, metavar="M.onnx", help="the model file to write")
     add("--mixed", action="store_true", help="FILE holds rest and movement; always so for starter")
-    _add_reading(parser)
+    add_reading(parser)
 
 
 def _run_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", metavar="M.onnx")
     parser.add_argument("--duration", type=seconds, metavar="S", help="stop after this long")
-    _add_config(parser)
+    add_config(parser)
     parser.add_argument(
         "--grid",
         type=grid,
         metavar="6x6",
         help="pick items from P300 flashes of rows, then columns",
     )
-    _add_switch(parser, "--toggle", "each attempt to move switches the output on or off")
-    _add_switch(parser, "--realtime", "ask for FIFO priority, locked memory and a core")
+    add_switch(parser, "--toggle", "each attempt to move switches the output on or off")
+    add_switch(parser, "--realtime", "ask for FIFO priority, locked memory and a core")
 
-    group = parser.add_argument_group("source")
-    played = group.add_mutually_exclusive_group()
-    played.add_argument("--replay", type=Path, metavar="FILE", help="a recording in any format")
-    _add_live_source(group, played)
-    group.add_argument("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for --simulate")
-    _add_file_facts(parser.add_argument_group("what the file of --replay does not say"))
+    add_source(parser).add_argument(
+        "--seed", type=whole(0, 2**32 - 1), metavar="N", help="for --simulate"
+    )
 
     group = parser.add_argument_group("outputs")
-    _add_switch(group, "--json", "one line of JSON for each decision")
-    _add_devices(group)
+    add_switch(group, "--json", "one line of JSON for each decision")
+    add_devices(group)
     group.add_argument("--save", type=Path, metavar="FILE.bdf", help="keep signal and decisions")
     group.add_argument("--force", action="store_true", help="let --save replace its file")
 
@@ -191,112 +193,15 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
         help="rest unless a closed switch grounds this pin",
     )
     add("--max-walk", type=seconds, metavar="S", help="the longest unbroken movement")
-    _add_switch(group, "--latch", "after a fault, rest until re-armed by SIGUSR1")
-    _add_switch(group, "--start-latched", "as --latch, and from the start")
-
-
-def _add_live_source(
-    group: argparse._ActionsContainer, played: argparse._ActionsContainer | None = None
-) -> None:
-    (played or group).add_argument("--simulate", action="store_true", help="simulated EEG")
-    add = group.add_argument
-    add("--fast", action="store_true", help="do not wait for real time, if it is no amplifier")
-    add("--board", metavar="NAME", help="a BrainFlow board: cyton, cyton-daisy, synthetic, ...")
-    add("--port", help="the amplifier's serial port")
-    add(
-        "--board-option",
-        action="append",
-        metavar="KEY=VALUE",
-        help="any BrainFlow connection parameter: mac_address, ip_address, timeout, ...",
-    )
-    add("--markers", metavar="FIFO|-", help="for --board: read a number on a line for each event")
-    _add_wiring(group)
-
-
-def _add_reading(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("what a file does not say")
-    group.add_argument("--board", metavar="NAME", help="the board behind a file from BrainFlow")
-    _add_wiring(group)
-    _add_file_facts(group)
-
-
-def _add_file_facts(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    add("--rate", type=positive("hertz", 50_000), metavar="HZ", help="the sampling rate of a table")
-    add("--unit", metavar="V|mV|uV", help="the unit of its values, whatever it says")
-    add("--events", action="append", metavar="FILE", help="an events.tsv; one for each recording")
-    add("--label-column", metavar="NAME", help="the column or channel with the labels")
-    add("--stream", metavar="NAME", help="the EEG stream of an XDF file")
-    add("--encoding", type=encoding, metavar="NAME", help="of a table, if not Unicode or cp1252")
+    add_switch(group, "--latch", "after a fault, rest until re-armed by SIGUSR1")
+    add_switch(group, "--start-latched", "as --latch, and from the start")
 
 
 def _rest_flags(parser: argparse.ArgumentParser) -> None:
-    _add_config(parser)
-    _add_devices(parser)
+    add_config(parser)
+    add_devices(parser)
 
 
 def _doctor_flags(parser: argparse.ArgumentParser) -> None:
-    _add_config(parser)
-    _add_json(parser, "print JSON")
-
-
-def _add_config(parser: argparse.ArgumentParser) -> None:
-    summary = "settings that flags override; default: ./edgebci.toml, if no source is given"
-    parser.add_argument("--config", type=Path, metavar="FILE", help=summary)
-
-
-def _add_devices(parser: argparse._ActionsContainer) -> None:
-    add = parser.add_argument
-    add("--serial", metavar="PORT", help="send frames to this serial port")
-    add("--baud", type=whole(300, 4_000_000), metavar="N", help="for --serial; default: 115200")
-    add("--serial-chars", metavar="rest=0,walk=1", help="send these characters, and no frames")
-    add("--gpio", action="append", metavar="walk=17", help="the pin (BCM number) of each class")
-    _add_switch(parser, "--gpio-active-low", "drive a class's pin low, and the others high")
-    add(
-        "--gpio-heartbeat",
-        type=whole(0, 999),
-        metavar="PIN",
-        help="toggles while the loop is alive",
-    )
-    add("--gpio-chip", metavar="LABEL|PATH", help="default: a Raspberry Pi's header")
-
-
-def _add_switch(parser: argparse._ActionsContainer, flag: str, summary: str) -> None:
-    """Left out, it is None, so that the value in edgebci.toml stands."""
-    parser.add_argument(flag, action="store_true", default=None, help=summary)
-
-
-def _add_recordings(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files", type=Path, nargs="+", metavar="FILE", help="recordings in any format"
-    )
-    parser.add_argument(
-        "--classes",
-        metavar="rest=T0,walk=T2",
-        help="the event labels of each class; + joins labels",
-    )
-    _add_reading(parser)
-
-
-def _add_wiring(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--wiring",
-        type=names,
-        metavar="Cz,C1,-,...",
-        help="the electrode on each input in order, - for an unused one",
-    )
-    parser.add_argument(
-        "--reference",
-        metavar="NAME",
-        help="the amplifier's reference electrode, if the model uses it; it reads zero",
-    )
-
-
-def _add_json(parser: argparse._ActionsContainer, summary: str) -> None:
-    parser.add_argument("--json", action="store_true", help=summary)
-
-
-def _add_seed(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--seed", type=whole(0, 2**32 - 1), default=0, metavar="N", help="default: 0"
-    )
+    add_config(parser)
+    add_json(parser, "print JSON")

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import math
 import os
 import select
 import shlex
@@ -21,6 +22,7 @@ from .._saver import Saver, check_new_recording
 from .._simulator import Simulator
 from .._sources import Source, playback
 from .messages import tell
+from .recordings import open_recordings
 from .run_source import check_source_flags, open_board
 from .settings import load_settings
 from .signals import stop_on_signals
@@ -30,6 +32,9 @@ _STDIN, _STDOUT = 0, 1
 
 def main(arguments: argparse.Namespace) -> None:
     check_new_recording(arguments.out, arguments.force)
+    if arguments.replay:
+        _copy(arguments)
+        return
     protocol = load_protocol(arguments.protocol or DEFAULT_PROTOCOL)
     cues = protocol.cues(arguments.seed, arguments.duration)
     config = load_settings(arguments)
@@ -69,6 +74,24 @@ def main(arguments: argparse.Namespace) -> None:
         else f"adapt --model walk.onnx {file} --out today.onnx"
     )
     tell(f"Next: edgebci {step}")
+
+
+def _copy(arguments: argparse.Namespace) -> None:
+    """A replay cannot follow new cues, so it keeps its own."""
+    check_source_flags(arguments)
+    if arguments.protocol or arguments.out.resolve() == arguments.replay.resolve():
+        raise InputError(
+            "--replay is copied with its own cues; give no --protocol, and another --out"
+        )
+    recording = open_recordings([arguments.replay], arguments)[0]
+    rows, duration_s = range(len(recording.channels)), arguments.duration or math.inf
+    source = playback.replay(recording, rows, duration_s=duration_s, fast=True)
+    with contextlib.closing(
+        Saver(arguments.out, source, arguments.reference, replace=arguments.force)
+    ) as saver:
+        while not source.finished(0):
+            saver.keep(source.read(0))
+    tell(f"Wrote {arguments.out}, with the signal and the cues of {arguments.replay}.")
 
 
 def _open_source(arguments: argparse.Namespace, config: Config, cues: Sequence[Cue]) -> Source:

@@ -87,7 +87,7 @@ class Multichannel(Windowed):
 class Csp(Multichannel):
     kind: Literal["csp"] = "csp"
     bands_hz: Bands
-    filter_order: Annotated[int, Between(1, 8)] = 4
+    filter_order: Annotated[int, Between(1, 8)] = 2
     filters: Count
     normalise: bool
     select: Annotated[int, Between(0, 256)] = 0
@@ -104,7 +104,7 @@ class Csp(Multichannel):
 class Riemann(Multichannel):
     kind: Literal["riemann"] = "riemann"
     bands_hz: Bands
-    filter_order: Annotated[int, Between(1, 8)] = 4
+    filter_order: Annotated[int, Between(1, 8)] = 2
     ridge: Annotated[float, Between(1e-9, 0.9)]
     electrodes: Literal["all", "sensorimotor"] = "all"
     prior: str = "none"

@@ -13,8 +13,8 @@ from ._options import PolicyOptions
 from ._scoring import SwitchScore, score_switch
 from ._timeline import Timeline
 
-# From a probability of 0.6 to 0.99999, finely where real thresholds fall.
-START_PS: list[float] = (1 / (1 + np.exp(-np.geomspace(math.log(1.5), 11.5, 36)))).round(6).tolist()
+# From a probability of 0.52 to 0.99999, finely where real thresholds fall.
+START_PS: list[float] = (1 / (1 + np.exp(-np.geomspace(0.08, 11.5, 40)))).round(6).tolist()
 
 
 @dataclasses.dataclass(frozen=True)

@@ -12,7 +12,7 @@ from edgebci._decision import FAULT_CODES
 from edgebci._formats import read_recording
 from edgebci._simulator import Simulator
 from support.cli import edgebci, in_subprocess, started
-from support.data import FIVE, ROOT
+from support.data import FIVE, ROOT, physionet
 from support.fake_cyton import RAIL_UV, FakeCyton
 from support.live import run_on, walking_cyton
 from support.models import DEMO
@@ -74,6 +74,13 @@ def counted_seconds(path):
     with path.open("rb") as file:
         header = file.read(256)
     return int(header[236:244] or 0) * float(header[244:252] or 0)
+
+
+def test_a_replay_is_copied_with_its_own_cues(tmp_path):
+    edgebci("record", "--replay", physionet(2, 5), "--out", tmp_path / "a.bdf").ok()
+    original, copy = read_recording(physionet(2, 5)), read_recording(tmp_path / "a.bdf")
+    assert copy.events == original.events
+    np.testing.assert_allclose(copy.read(FIVE)[:, : original.samples], original.read(FIVE))
 
 
 def test_a_record_torn_by_a_power_cut_is_left_out(tmp_path):
