@@ -12,10 +12,12 @@ from .messages import tell
 from .parser import parse_arguments
 
 _INTERRUPTED = 130
+_STDERR = 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 2 for bad usage or input, and 1 for any other failure."""
+    _fill_closed_descriptors()
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # For names that the locale lacks.
@@ -37,6 +39,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell(f"error: {_describe(error)}")
         return 2 if isinstance(error, InputError) else 1
     return 0
+
+
+def _fill_closed_descriptors() -> None:
+    """Or the serial port could be opened as standard output, and be sent our text."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= _STDERR:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
 
 
 def _describe(error: Exception) -> str:

@@ -60,6 +60,7 @@ def _build_parser() -> argparse.ArgumentParser:
         ("evaluate", "score a model on recordings that it has not seen", _evaluate_flags),
         ("adapt", "fit a model to today's signal, with no labels", _adapt_flags),
         ("run", "decode a source and drive the outputs", _run_flags),
+        ("bench", "time a model on this machine", _bench_flags),
         ("rest", "put the outputs to rest, as after a crash", _rest_flags),
         ("doctor", "check this machine, and say how to fix what is wrong", _doctor_flags),
     ):
@@ -195,6 +196,14 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
     add("--max-walk", type=seconds, metavar="S", help="the longest unbroken movement")
     add_switch(group, "--latch", "after a fault, rest until re-armed by SIGUSR1")
     add_switch(group, "--start-latched", "as --latch, and from the start")
+
+
+def _bench_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--model", type=Path, required=True, metavar="M.onnx")
+    add("--rate", type=positive("hertz", 50_000), metavar="HZ", help="default: the calibration's")
+    add("--duration", type=positive("seconds", 600), default=3.0, metavar="S", help="default: 3")
+    add_json(parser, "print JSON")
 
 
 def _rest_flags(parser: argparse.ArgumentParser) -> None:

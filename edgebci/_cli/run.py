@@ -37,6 +37,11 @@ def main(arguments: argparse.Namespace) -> None:
 def run(arguments: argparse.Namespace, config: Config) -> None:
     if config.model is None:
         raise InputError(f"no model is given; add --model M.onnx, or a model key in {FILE_NAME}")
+    if config.model == "starter" and not Path(config.model).exists():
+        raise InputError(
+            "the starter must first be fitted to the person: edgebci adapt --model "
+            "starter FILE --out M.onnx"
+        )
     if config.realtime and arguments.fast:
         raise InputError("--realtime with --fast would lock up a core; leave one out")
     if arguments.save:

@@ -38,6 +38,7 @@ from .units import microvolts_in
 EDF_MAGIC, BDF_MAGIC = b"0       ", b"\xffBIOSEMI"
 
 _MAX_RECORD_BYTES = 256 << 20
+_MAX_HOURS = 1000
 _PROBE_BYTES = 1 << 20
 _ANNOTATION = re.compile(rb"([+-]\d{1,15}\.?\d*)(?:\x15(\d{1,15}\.?\d*))?\x14([^\x00]*)\x14\x00")
 _BIOSEMI_CODE_BITS = 0xFFFF  # The byte above holds the amplifier's own status.
@@ -76,6 +77,12 @@ class _File:
         header_bytes = 256 * (count + 1)
         if int(head[184:192]) != header_bytes or not 0 < self.record_s < math.inf:
             raise ValueError("its header gives an impossible length or record duration")
+
+        if claimed * self.record_s > 3600 * _MAX_HOURS:
+            raise InputError(
+                f"{path} claims {claimed} records of {self.record_s:g} s; the limit "
+                f"is {_MAX_HOURS} hours"
+            )
 
         labels = [
             head[at : at + 16].decode("latin-1").strip() for at in range(256, 256 + 16 * count, 16)

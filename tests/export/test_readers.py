@@ -66,6 +66,12 @@ def test_an_xdf_cut_off_is_read_up_to_the_cut(tmp_path):
     assert 5000 < result.json()["samples"] < 10_000
 
 
+def test_a_gdf_that_claims_too_many_channels_is_refused(tmp_path):
+    content = sample_file("tie-fighter-freetime.gdf").read_bytes()
+    (tmp_path / "a.gdf").write_bytes(content[:252] + b"\xff" * 4 + content[256:])
+    assert "limit is 1024" in edgebci("inspect", tmp_path / "a.gdf").refusal()
+
+
 def test_a_missing_companion_is_named(tmp_path, raw):
     export(raw, tmp_path / "a.vhdr")
     (tmp_path / "a.eeg").unlink()

@@ -67,9 +67,10 @@ def test_labels_that_mean_nothing_score_at_chance_with_a_warning(tmp_path):
     assert "fold 5 of 5" in result.err
 
 
-def test_three_classes_train_and_keep_rest_first():
+@pytest.mark.parametrize(("name", "head"), [("walk", "lr"), ("csp", "svm-rbf")])
+def test_three_classes_train_and_keep_rest_first(name, head):
     cues = [("walk", 6), ("rest", 6), ("fists", 6)]
-    trained = train([Simulator(1, cues=cues).record(110)], walk())
+    trained = train([Simulator(1, cues=cues).record(110)], load_recipe(name, [f"head={head}"]))
     assert trained.info.classes == ["rest", "fists", "walk"]
     assert trained.info.score.chance == pytest.approx(1 / 3)
     assert trained.info.score.balanced_accuracy > 0.55

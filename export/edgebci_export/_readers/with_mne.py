@@ -33,6 +33,8 @@ _CUT_OFF = re.compile(r"does not match the file size|Invalid tag|truncated")
 
 
 def read_with_mne(path: Path, kind: str, label_channel: str | None) -> Recording:
+    if kind == "gdf":
+        _check_gdf_size(path)
     folder = tempfile.TemporaryDirectory(prefix="edgebci-")
     with warnings.catch_warnings(record=True, action="always") as caught, _silenced():
         raw = mne.io.read_raw(_link(path, kind, Path(folder.name)), verbose="warning")
@@ -79,6 +81,14 @@ def read_with_mne(path: Path, kind: str, label_channel: str | None) -> Recording
         interruptions=boundaries(markers),
         stated_uv=1e6 if kind == "fif" else 1.0,
     )
+
+
+def _check_gdf_size(path: Path) -> None:
+    """MNE would set out to read as many channels as the header claims."""
+    header = read_bytes(path, "recording", limit=256, head_only=True)
+    count = int.from_bytes(header[252 : 256 if header.startswith(b"GDF 1") else 254], "little")
+    if count > MAX_CHANNELS:
+        raise InputError(f"{path} claims {count} channels; the limit is {MAX_CHANNELS}")
 
 
 @contextlib.contextmanager

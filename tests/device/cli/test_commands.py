@@ -31,6 +31,21 @@ def test_inspect_shows_a_model():
     assert (summary["classes"], summary["calibration"]["simulated"]) == (["rest", "walk"], True)
 
 
+def test_bench_times_every_stage_and_adds_up_their_delays():
+    result = edgebci("bench", "--model", DEMO, "--duration", 0.1, "--json").json()
+    model = edgebci("inspect", DEMO, "--json").json()
+    kinds = [stage["kind"] for stage in model["front_end"]]
+    assert [t["stage"] for t in result["stages"]] == [
+        "signal checks",
+        *kinds,
+        "classifier",
+        "policy",
+    ]
+    assert all(0 < t["median_us"] <= t["p99_us"] <= t["worst_us"] for t in result["stages"])
+    assert result["total"]["delay_ms"] == pytest.approx(1000 * (model["delay_s"] + 0.25))
+    assert result["hop_us"] == 8000
+
+
 def test_simulate_follows_its_seed(tmp_path):
     def content(seed):
         edgebci("simulate", "--out", tmp_path / "a.edf", "--seed", seed, "--duration", 5).ok()

@@ -104,6 +104,7 @@ def test_a_file_cut_off_is_read_up_to_the_cut_with_a_warning(tmp_path):
         (lambda content: content[:512], "no samples"),
         (lambda content: content.replace(b"\n", b"\r\n"), "every LF byte became CRLF"),
         (lambda content: content[:252] + b"9999" + content[256:], "limit is 1024"),
+        (lambda content: content[:236] + b"99999999" + content[244:], "limit is 1000 hours"),
     ],
 )
 def test_a_damaged_file_is_refused_with_the_cause(tmp_path, damage, cause):

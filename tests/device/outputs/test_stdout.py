@@ -31,6 +31,14 @@ def test_a_closed_pipe_ends_the_run_at_rest():
     assert (receiver.frames[-1].state, receiver.frames[-1].fault) == (0, STOPPED)
 
 
+def test_with_standard_output_closed_from_the_start_no_text_reaches_the_wire():
+    with Receiver() as receiver:
+        flags = ["--simulate", "--duration", 0.3, "--serial", receiver.port, "--json"]
+        in_subprocess("run", "--model", DEMO, *flags, preexec_fn=lambda: os.close(1)).ok()
+    assert receiver.frames
+    assert None not in receiver.frames
+
+
 def test_a_full_disk_ends_the_run_at_rest_with_an_error():
     with Receiver() as receiver, open("/dev/full", "w") as full:
         flags = ["--simulate", "--serial", receiver.port, "--json"]
