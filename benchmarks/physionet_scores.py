@@ -21,13 +21,13 @@ from edgebci_export._evaluation import evaluate
 from edgebci_export._recipe import load_recipe
 from edgebci_export._training import train
 from population import SUBJECTS, TASKS, starter, write_prior
-from support.data import EIGHT, FEET, FIVE, physionet
+from support.data import EIGHT, FEET, physionet
 
 _T_95_SEVEN_DEGREES = 2.365
 FISTS_AS_REST = {"rest": ["T0", "T1"], "walk": ["T2"]}
 
 
-def held_out_models(subject, recipe, task, classes=FEET, channels=EIGHT):
+def held_out_models(subject, recipe, task, classes=FEET):
     """Pairs of a model and the run that it has not seen."""
     with tempfile.TemporaryDirectory() as folder:
         settings = []
@@ -37,9 +37,7 @@ def held_out_models(subject, recipe, task, classes=FEET, channels=EIGHT):
         runs = [read_recording(physionet(subject, run)) for run in TASKS[task]]
         for held_out in runs:
             others = [run for run in runs if run is not held_out]
-            trained = train(
-                others, load_recipe(recipe, settings), classes=classes, channels=channels
-            )
+            trained = train(others, load_recipe(recipe, settings), classes=classes, channels=EIGHT)
             yield parse_model(trained.content), held_out
 
 
@@ -115,7 +113,6 @@ STUDIES = {
     "auto-executed": lambda s: held_out_models(s, "auto", "executed"),
     "auto-imagined": lambda s: held_out_models(s, "auto", "imagined"),
     "auto-fists-as-rest": lambda s: held_out_models(s, "auto", "executed", FISTS_AS_REST),
-    "auto-five-electrodes": lambda s: held_out_models(s, "auto", "executed", channels=FIVE),
     "starter": starter_models,
     "riemann": lambda s: held_out_models(s, "riemann", "executed"),
     "csp": lambda s: held_out_models(s, "csp", "executed"),
