@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Compiling all of Torch ahead of time takes minutes, and little of it is ever imported.
+PIP := $(BIN)/pip install --no-compile --quiet --disable-pip-version-check --constraint constraints.txt
 CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
 
 .PHONY: demo test lint bench scores deadlines soak long-recording recipe-scores prior demo-model dev clean
