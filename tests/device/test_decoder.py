@@ -69,9 +69,9 @@ def test_a_walk_of_ninety_seconds_is_held_and_then_let_go():
     assert np.mean([d.state == "walk" for d in decisions if d.time > 102]) < 0.05
 
 
-def test_ten_minutes_of_rest_does_not_turn_into_walking():
+def test_half_an_hour_of_rest_does_not_turn_into_walking():
     decoder, simulator = demo_decoder(128), Simulator(5, FIVE, 128, cues=[("rest", 60)])
-    for _ in range(10):
+    for _ in range(30):
         minute = decoder.push(simulator.read(60 * 128))
     assert np.mean([decision.state == "walk" for decision in minute]) < 0.05
 
