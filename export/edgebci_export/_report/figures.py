@@ -123,29 +123,28 @@ def time_frequency(info: ModelInfo, physiology: Physiology) -> Figure:
 
 def scalp_patterns(info: ModelInfo, physiology: Physiology) -> Figure:
     figure = _figure("How each band's power at each electrode follows the output", 2.6)
-    places = [place(name) for name in info.channels]
-    # Channels with no known place stand in rows.
-    side = int(np.ceil(np.sqrt(len(places))))
-    spots = np.array(
-        places if all(places) else [divmod(at, side)[::-1] for at in range(len(places))]
-    )
+    placed = {row: at for row, name in enumerate(info.channels) if (at := place(name))}
+    # A few channels with no known place are left out. If most have none, all stand in rows.
+    on_head, side = 2 * len(placed) > len(info.channels), int(np.ceil(len(info.channels) ** 0.5))
+    rows = list(placed if on_head else range(len(info.channels)))
+    spots = np.array([placed[row] if on_head else divmod(row, side)[::-1] for row in rows])
     panels: list[Axes] = list(figure.subplots(1, len(BANDS_HZ)))
     for axes, (band, (low, high)) in zip(panels, BANDS_HZ.items(), strict=True):
-        reach = max(3, np.abs(spots).max() + 1) if all(places) else side
-        size = 3600 / reach**2
+        reach = max(3, np.abs(spots).max() + 1) if on_head else side
+        size = 2700 / reach**2
         dots = axes.scatter(
             spots[:, 0],
             spots[:, 1],
             size,
-            physiology.patterns[band],
+            physiology.patterns[band][rows],
             cmap="RdBu_r",
             vmin=-1,
             vmax=1,
             edgecolors="grey",
         )
-        for name, (x, y) in zip(info.channels, spots, strict=True) if len(spots) <= 16 else ():
-            axes.text(x, y, printable(name), ha="center", va="center", fontsize=6)
-        if all(places):
+        for row, (x, y) in zip(rows, spots, strict=True) if len(spots) <= 16 else ():
+            axes.text(x, y, printable(info.channels[row]), ha="center", va="center", fontsize=6)
+        if on_head:
             axes.add_patch(Circle((0, 0), reach, fill=False, color="grey", clip_on=False))
             axes.plot([-0.4, 0, 0.4], [-reach, -reach - 0.4, -reach], color="grey", lw=1)
         axes.invert_yaxis()
