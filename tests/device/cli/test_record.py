@@ -12,10 +12,11 @@ from edgebci._decision import FAULT_CODES
 from edgebci._formats import read_recording
 from edgebci._simulator import Simulator
 from support.cli import edgebci, in_subprocess, started
-from support.data import FIVE, ROOT, physionet
+from support.data import FIVE, physionet
 from support.fake_cyton import RAIL_UV, FakeCyton
 from support.live import run_on, walking_cyton
 from support.models import DEMO
+from support.released_recordings import format_1
 from support.wire import Pty, Receiver, wait_until
 
 WIRING = "Cz,C1,-,C2,FCz,CPz"
@@ -190,11 +191,12 @@ def test_a_full_disk_ends_a_saved_run_at_rest_with_a_whole_file(tmp_path):
     )
 
 
-def test_a_recording_of_format_version_1_opens_whole():
-    recording = read_recording(ROOT / "tests" / "fixtures" / "recording-format-1.bdf")
+def test_a_recording_of_format_version_1_opens_whole(tmp_path):
+    expected = np.arange(240.0).reshape(2, 120)
+    expected[0, 5] = np.nan
+    (tmp_path / "a.bdf").write_bytes(format_1(expected))
+    recording = read_recording(tmp_path / "a.bdf")
     assert (recording.channels, recording.samples - recording.padding) == (["Cz", "C1"], 120)
     assert (recording.amplifier.board, recording.amplifier.wiring) == ("cyton", ["Cz", "-", "C1"])
     assert (recording.event_counts(), recording.interruptions) == ({"walk": 1}, [(60, "late", 10)])
-    expected = np.arange(240.0).reshape(2, 120)
-    expected[0, 5] = np.nan
     np.testing.assert_allclose(recording.read_span([0, 1], 0, 120), expected, atol=0.02)
