@@ -84,7 +84,7 @@ def _covariances(
         stages, info.warmup_s, recording.rate, info.channels, info.channels, reference
     )
     length = recording.samples - recording.padding
-    cutter = Cutter(lambda start, stop: signal[:, start:stop], length, recording.interruptions)
+    cutter = Cutter.over(signal[:, :length], recording.interruptions)
     labels = {label.casefold() for label in [REST, *info.training.labels.get(REST, [])]}
     rests = (
         [event for event in recording.events if event.label.casefold() in labels]

@@ -1,5 +1,6 @@
 """What the decoder tells the outputs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -31,6 +32,12 @@ class Fault(NamedTuple):
 
 
 WARMUP = Fault("warmup")
+BAD_OUTPUT = Fault("model")
+
+
+def adds_up(probabilities: Iterable[float]) -> bool:
+    """False for NaN too."""
+    return 0.99 < sum(probabilities) < 1.01
 
 
 @dataclass(slots=True)
@@ -57,3 +64,7 @@ class Decision:
     """That event's label."""
     item: tuple[int, int] | None = None
     """With `run --grid`, the row and column that this flash settled."""
+
+
+def rest_for(fault: Fault, sample: int, rate: float) -> Decision:
+    return Decision(sample, sample / rate, REST, None, fault.name, channel=fault.channel)

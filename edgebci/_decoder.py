@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._channels import find_rows
-from ._decision import REST, WARMUP, Decision, Fault
+from ._decision import BAD_OUTPUT, WARMUP, Decision, Fault, adds_up, rest_for
 from ._epochs import EpochQueue
 from ._errors import InputError
 from ._event_decoder import EventDecisions
@@ -20,8 +20,6 @@ from ._model import Model, load_model
 from ._pieces import Pieces
 from ._policy import Switch
 from ._stages import Resample
-
-_BAD_OUTPUT = Fault("model")
 
 
 class Decoder:
@@ -116,9 +114,9 @@ class Decoder:
         for sample, features in steps:
             if isinstance(features, Fault):
                 decision = self._rest(sample, features)
-            elif not 0.99 < sum(p := self._classifier.predict(features)) < 1.01:
+            elif not adds_up(p := self._classifier.predict(features)):
                 self._trusted_at = sample + self._warmup_samples
-                decision = self._rest(sample, _BAD_OUTPUT)
+                decision = self._rest(sample, BAD_OUTPUT)
             elif sample < self._trusted_at:
                 decision = self._rest(sample, WARMUP)
             else:
@@ -131,4 +129,4 @@ class Decoder:
 
     def _rest(self, sample: int, fault: Fault) -> Decision:
         self._switch.reset()
-        return Decision(sample, sample / self._rate, REST, None, fault.name, channel=fault.channel)
+        return rest_for(fault, sample, self._rate)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ._arrays import Floats
-from ._decision import REST, Decision, Fault
+from ._decision import BAD_OUTPUT, REST, Decision, Fault, adds_up, rest_for
 from ._epochs import Epoch, EpochQueue
 from ._model import ModelInfo
 from ._pieces import Pieces
@@ -46,7 +46,7 @@ class EventDecisions:
     def _decide(self, sample: int, features: Floats | Fault) -> Decision:
         if not isinstance(features, Fault):
             p = dict(zip(self._classes, self._predict(features), strict=True))
-            if 0.99 < sum(p.values()) < 1.01:
+            if adds_up(p.values()):
                 likeliest = max(p, key=p.__getitem__)
                 self._rests_at = sample + self._hold_samples
                 return Decision(
@@ -56,11 +56,9 @@ class EventDecisions:
                     p,
                     None,
                 )
-            features = Fault("model")
+            features = BAD_OUTPUT
         self._rests_at = sample + 1
-        return Decision(
-            sample, sample / self._rate, REST, None, features.name, channel=features.channel
-        )
+        return rest_for(features, sample, self._rate)
 
     def _select(self, decision: Decision) -> None:
         """With a grid, the state rises only when an item is chosen."""

@@ -2,7 +2,7 @@
 
 import collections
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -50,6 +50,10 @@ class Cutter:
         items: list[Event | Interruption] = [*interruptions, *events]
         self._ahead = collections.deque(sorted(items, key=_sample_of))
         self.position = 0
+
+    @classmethod
+    def over(cls, signal: Floats, interruptions: Iterable[Interruption]) -> Self:
+        return cls(lambda start, stop: signal[:, start:stop], signal.shape[1], interruptions)
 
     @property
     def finished(self) -> bool:

@@ -279,3 +279,8 @@ Stage: TypeAlias = (
 def keeps_latest(stages: Sequence[Stage]) -> bool:
     """Whether this front end is read on demand."""
     return isinstance(stages[-1], History) and not stages[-1].hop
+
+
+def keeping_latest(stages: Sequence[Stage]) -> list[Stage]:
+    """The same front end, made to be read on demand."""
+    return list(stages) if keeps_latest(stages) else [*stages, History(1, 1, 0)]

@@ -59,8 +59,10 @@ class Screen:
             self._announced = number
             line = f"{number}/{total}  {cue.label}  {cue.seconds:.1f} s  {cue.text}"
             self._writer.write(printable(line.rstrip()) + "\n")
+        if not self._live:
+            return
         size = shutil.get_terminal_size()
-        if not self._live or self._shown == (state := (number, math.ceil(left_s), trouble, size)):
+        if self._shown == (state := (number, math.ceil(left_s), trouble, size)):
             return
         self._shown = state
         word = self._large(cue.label.rpartition("/")[2].upper(), size.columns)

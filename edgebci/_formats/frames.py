@@ -21,12 +21,11 @@ class Frames:
     """Not a memory map, whose pages would count against the process as it reads on."""
 
     def __init__(self, file: Path | IO[bytes], offset: int, frame_bytes: int) -> None:
-        is_path = isinstance(file, Path)
         self._descriptor = (
             os.open(file, os.O_RDONLY) if isinstance(file, Path) else os.dup(file.fileno())
         )
         weakref.finalize(self, os.close, self._descriptor)
-        self._name = file if is_path else "a temporary file"
+        self._name = file if isinstance(file, Path) else "a temporary file"
         self._offset, self._frame_bytes = offset, frame_bytes
 
     def read(self, start: int, stop: int) -> NDArray[np.uint8]:
@@ -48,9 +47,9 @@ def new_spool() -> IO[bytes]:
     return tempfile.TemporaryFile(prefix="edgebci-")
 
 
-def spool_reader(spool: IO[bytes], channels: int, offset: int = 0) -> SpanReader:
+def spool_reader(spool: IO[bytes], channels: int) -> SpanReader:
     spool.flush()
-    frames = Frames(spool, offset, 8 * channels)
+    frames = Frames(spool, 0, 8 * channels)
 
     def read_span(rows: Sequence[int], start: int, stop: int) -> Floats:
         return frames.read(start, stop).view(np.float64)[:, rows].T

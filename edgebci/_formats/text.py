@@ -52,7 +52,7 @@ class Text:
 
     def number(self, cell: str) -> float:
         """NaN for a cell that is empty or says so. Raises ValueError for other text."""
-        text = clean(cell).replace("\u2212", "-").removeprefix("'")
+        text = _numeral(cell)
         if text.lower() in MISSING:
             return float("nan")
         if _GROUPED[self.decimal_comma].fullmatch(text) and not (
@@ -80,8 +80,13 @@ def is_comment(row: Row) -> bool:
     return row.cells[0].startswith(("#", "%")) and not re.fullmatch(r"#[A-Z/0]+[!?]?", row.cells[0])
 
 
+def _numeral(cell: str) -> str:
+    """With a plain minus, and without the apostrophe that a spreadsheet puts before text."""
+    return clean(cell).replace("\u2212", "-").removeprefix("'")
+
+
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(clean(cell).replace("\u2212", "-").removeprefix("'")))
+    return bool(_NUMBER.fullmatch(_numeral(cell)))
 
 
 @contextlib.contextmanager

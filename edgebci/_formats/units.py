@@ -48,10 +48,10 @@ def in_microvolts(recording: Recording, unit: str | None) -> Recording:
 
 
 def _infer(recording: Recording) -> float:
-    rows = range(len(recording.channels))
     with np.errstate(all="ignore"):
-        spreads = np.hstack([second.std(axis=1) for second in recording.seconds(rows, 20)])
-        sizes = np.hstack([np.abs(second).max(axis=1) for second in recording.seconds(rows, 20)])
+        seconds = list(recording.seconds(range(len(recording.channels)), 20))
+        spreads = np.hstack([second.std(axis=1) for second in seconds])
+        sizes = np.hstack([np.abs(second).max(axis=1) for second in seconds])
     moving = spreads[spreads > 1e-12 * sizes]
     spread = float(np.median(moving)) if moving.size else _USUAL_UV[0]
     low, high = _USUAL_UV

@@ -17,7 +17,7 @@ from edgebci._features import FeatureStream
 from edgebci._model.info import TrainingFile
 from edgebci._pieces import Cutter
 from edgebci._recording import Interruption, Recording
-from edgebci._stages import History, Log, Stage, keeps_latest
+from edgebci._stages import Log, Stage, keeping_latest
 
 from ._labels import ClassMap
 from ._replay import fingerprint
@@ -119,9 +119,8 @@ class Examples:
         return values
 
     def _stream(self, session: Session, stages: Sequence[Stage]) -> FeatureStream:
-        keeping = list(stages) if keeps_latest(stages) else [*stages, History(1, 1, 0)]
         return FeatureStream(
-            keeping,
+            keeping_latest(stages),
             self.warmup_s,
             session.timeline.rate,
             self.channels,
@@ -132,10 +131,8 @@ class Examples:
     def _at_ticks(
         self, session: Session, ticks: Mask, stages: Sequence[Stage]
     ) -> Iterator[Floats | Fault]:
-        stream, signal = self._stream(session, stages), session.signal
-        cutter = Cutter(
-            lambda start, stop: signal[:, start:stop], signal.shape[1], session.interruptions
-        )
+        stream = self._stream(session, stages)
+        cutter = Cutter.over(session.signal, session.interruptions)
         for sample in session.timeline.samples[ticks].tolist():
             stream.take(cutter.up_to(sample + 1))
             yield stream.latest()

@@ -20,7 +20,7 @@ def latest_at(
     take: Callable[[Pieces], Sequence[T]],
 ) -> Iterator[T]:
     """Feeds the signal up to and including each tick. The stream must answer its first sample."""
-    cutter = Cutter(lambda start, stop: signal[:, start:stop], signal.shape[1], interruptions)
+    cutter = Cutter.over(signal, interruptions)
     for tick in ticks.tolist():
         if outputs := take(cutter.up_to(tick + 1)):
             latest = outputs[-1]

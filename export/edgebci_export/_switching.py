@@ -37,12 +37,14 @@ class Track:
         return np.array(states, dtype=np.int64)
 
 
-def score_policy(tracks: Sequence[Track], policy: Policy) -> SwitchScore:
+def held_states(tracks: Sequence[Track], policy: Policy) -> list[Indices]:
     """Rises are counted as if held, since a toggle's false stop is as wrong as its false start."""
     held = dataclasses.replace(policy, toggle=False)
-    return score_switch(
-        [track.timeline for track in tracks], [track.states(held) for track in tracks]
-    )
+    return [track.states(held) for track in tracks]
+
+
+def score_policy(tracks: Sequence[Track], policy: Policy) -> SwitchScore:
+    return score_switch([track.timeline for track in tracks], held_states(tracks, policy))
 
 
 def choose_policy(tracks: Sequence[Track], options: PolicyOptions) -> Policy:

@@ -14,7 +14,7 @@ from edgebci._errors import InputError
 from edgebci._model import Model
 from edgebci._model.info import Calibration, ModelInfo, Training, Trigger
 from edgebci._recording import Amplifier, Recording
-from edgebci._stages import History, keeps_latest
+from edgebci._stages import keeping_latest
 from edgebci._version import VERSION
 
 from ._cross_validation import cross_validate
@@ -28,7 +28,7 @@ from ._options import Options
 from ._progress import Progress, step
 from ._recipe import Recipe
 from ._scoring import count_trials
-from ._switching import choose_policy
+from ._switching import choose_policy, held_states
 
 MIN_TRIALS = 3
 
@@ -107,9 +107,7 @@ def train(
 
         progress("Exporting to ONNX and comparing with Torch", 0.8)
         module = Probabilities(fitted.module, held_out.sharpness)
-        stages = fitted.stages
-        if trigger and not keeps_latest(stages):
-            stages = [*stages, History(1, 1, 0)]
+        stages = keeping_latest(fitted.stages) if trigger else fitted.stages
         rate = float(recordings[0].rate)
         info = ModelInfo(
             channels=electrodes,
@@ -136,8 +134,7 @@ def train(
             trigger=trigger,
         )
         content = export_model(module, info, fitted.features)
-    held = dataclasses.replace(policy, toggle=False)
-    states = [track.states(held) for track in held_out.tracks]
+    states = held_states(held_out.tracks, policy)
     # A switch cannot be judged on scored ticks alone.
     summary = summarise(
         held_out.accuracy, held_out.tracks, states, is_switch and (every_tick or tunes), seen

@@ -21,17 +21,13 @@ def demo_decoder(rate=RATE, channels=FIVE):
 
 
 @functools.cache
-def _simulated(label, seconds):
-    return Simulator(seed=3, channels=FIVE, cues=[(label, seconds)]).read(seconds * RATE)
+def _simulated_walk(seconds):
+    return Simulator(seed=3, channels=FIVE, cues=[("walk", seconds)]).read(seconds * RATE)
 
 
 def walking(seconds):
     """Simulated EEG on which the demo model starts soon after its warm-up and does not stop."""
-    return _simulated("walk", seconds).copy()
-
-
-def resting(seconds):
-    return _simulated("rest", seconds).copy()
+    return _simulated_walk(seconds).copy()
 
 
 def in_chunks(signal, cuts):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, cast
 
+import numpy as np
 from torch import Tensor, nn
 
 from edgebci._arrays import Floats, Indices
@@ -48,6 +49,11 @@ class Task:
     @property
     def trials(self) -> Indices:
         return self.examples.trials[self.train]
+
+    def class_means(self, features: Floats) -> Floats:
+        """From the features of every example, each class's mean over those to learn from."""
+        own, targets = features[self.train], self.targets
+        return np.array([own[targets == index].mean(axis=0) for index in np.unique(targets)])
 
     def with_head(
         self, stages: list[Stage], features: Floats, prior: Floats | None = None

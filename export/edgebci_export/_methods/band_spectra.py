@@ -10,7 +10,7 @@ from edgebci._errors import InputError
 
 from .._options import BandSpectra, Options
 from . import Fitted, Task, window_and_settling_s
-from .conditioning import NOTCH_QUALITY
+from .conditioning import notches
 
 _FILTER_ORDER = 2
 _LOG_FLOOR = 1e-9  # uV^2/Hz, far below any amplifier's noise
@@ -37,11 +37,9 @@ def warmup_s(options: Options) -> float:
 def fit(task: Task) -> Fitted:
     front_end = _own(task.options)
     chain = _measuring_stages(front_end, len(task.examples.channels))
-    measured = task.examples.features(chain, keep=True)[task.train]
+    measured = task.examples.features(chain, keep=True)
     # Midway between the classes, however long each was cued.
-    level = np.mean(
-        [measured[task.targets == c].mean(axis=0) for c in np.unique(task.targets)], axis=0
-    )
+    level = task.class_means(measured).mean(axis=0)
     chain.append(
         stages.Baseline(level.tolist(), front_end.baseline_weight_s, front_end.baseline_memory_s)
     )
@@ -92,8 +90,7 @@ def _measuring_stages(front_end: BandSpectra, electrodes: int) -> list[stages.St
         stages.Spatial([weights.tolist()]),
         stages.Resample(front_end.rate, highest_hz),
         stages.Butterworth("bandpass", _FILTER_ORDER, front_end.passband_hz),
-        # Mains above the Nyquist frequency is the resampler's to remove.
-        *(stages.Notch(hz, NOTCH_QUALITY) for hz in front_end.mains_hz if hz < front_end.rate / 2),
+        *notches(front_end, front_end.rate),
         stages.FilterBank(_FILTER_ORDER, front_end.bands_hz),
         _spectrum(front_end),
         # First order, which cannot swing a power below zero.

@@ -13,7 +13,7 @@ from edgebci._arrays import Floats
 from .._options import MIN_DECISIONS_PER_S, Multichannel, Windowed
 from . import Task
 
-NOTCH_QUALITY = 30.0
+_NOTCH_QUALITY = 30.0
 _HIGHEST_SHARE = 0.45  # Of the rate, which leaves the resampler room.
 _FITTED_FRAMES = 16
 
@@ -32,10 +32,13 @@ class Conditioning:
         return max(1, int(self.rate / (1.6 * MIN_DECISIONS_PER_S)))
 
 
-def resampling(options: Windowed, rate: float, highest_hz: float) -> list[stages.Stage]:
+def notches(options: Windowed, rate: float) -> list[stages.Stage]:
     # Mains above the Nyquist frequency is the resampler's to remove.
-    notches = [stages.Notch(hz, NOTCH_QUALITY) for hz in options.mains_hz if hz < rate / 2]
-    return [stages.Resample(rate, highest_hz), *notches]
+    return [stages.Notch(hz, _NOTCH_QUALITY) for hz in options.mains_hz if hz < rate / 2]
+
+
+def resampling(options: Windowed, rate: float, highest_hz: float) -> list[stages.Stage]:
+    return [stages.Resample(rate, highest_hz), *notches(options, rate)]
 
 
 def condition(task: Task, options: Multichannel, low_hz: float, high_hz: float) -> Conditioning:

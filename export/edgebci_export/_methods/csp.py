@@ -8,7 +8,7 @@ from sklearn.feature_selection import mutual_info_classif
 from torch import nn
 
 from edgebci import _stages as stages
-from edgebci._arrays import Floats, Indices
+from edgebci._arrays import Floats
 from edgebci._matrices import as_matrices
 
 from .._heads import apply_module, fit_head
@@ -33,7 +33,7 @@ def fit(task: Task) -> Fitted:
     triangles = task.examples.features(
         [*filters, covariance_stage(first, options.window_s, size)], keep=True
     )
-    means = as_matrices(_class_means(triangles[task.train], task.targets), size)
+    means = as_matrices(task.class_means(triangles), size)
     per_band = [spatial_patterns(means[:, band], options.filters) for band in range(means.shape[1])]
     matrix = linalg.block_diag(*per_band)
 
@@ -58,10 +58,6 @@ def fit(task: Task) -> Fitted:
 class _LogShares(nn.Module):
     def forward(self, log_variances: torch.Tensor) -> torch.Tensor:
         return torch.log_softmax(log_variances, dim=1)
-
-
-def _class_means(values: Floats, targets: Indices) -> Floats:
-    return np.array([values[targets == index].mean(axis=0) for index in np.unique(targets)])
 
 
 def _contrasts(means: Floats) -> list[tuple[Floats, Floats]]:

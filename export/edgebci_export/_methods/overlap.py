@@ -53,7 +53,7 @@ class OverlapFeatures(nn.Module):
     ) -> None:
         super().__init__()
         length = min(round(options.short_s * rate), samples) if options.search else samples
-        self.kind, self.bands = options.features, len(bands_hz)
+        self.kind = options.features
         pairs = np.array(
             [
                 np.eye(len(mirrors))[a] - np.eye(len(mirrors))[b]
