@@ -16,6 +16,12 @@ bool eb_history_latest(const eb_stage *stage, double *joined)
     const size_t width = stage->in_width;
     if (self->filled < self->span)
         return false;
+    if (self->step == 1) {
+        const size_t newer = self->oldest * width, older = self->span * width - newer;
+        memcpy(joined, self->ring + newer, older * sizeof *joined);
+        memcpy(joined + older, self->ring, newer * sizeof *joined);
+        return true;
+    }
     for (size_t age = 0; age < self->span; age += self->step, joined += width)
         memcpy(joined, self->ring + (self->oldest + age) % self->span * width,
                width * sizeof *joined);

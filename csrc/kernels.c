@@ -1,9 +1,7 @@
 /* The baseline build of the kernels, and the choice of a build at run time. */
 #include "kernels.h"
 
-#include "kernels/biquads.h"
-#include "kernels/lattice.h"
-#include "kernels/weighted_sum.h"
+#include "kernels/all.h"
 
 #if defined(__x86_64__)
 #define BASELINE_NAME "sse2"
@@ -14,7 +12,7 @@ extern const eb_kernels eb_avx2_kernels;
 #define BASELINE_NAME "generic"
 #endif
 
-static const eb_kernels baseline = {BASELINE_NAME, weighted_sum, biquads, lattice_step};
+static const eb_kernels baseline = EB_KERNELS(BASELINE_NAME);
 static bool baseline_forced;
 
 void eb_force_baseline_kernels(bool force) { baseline_forced = force; }

@@ -2,16 +2,26 @@
  *
  * Each is written once, in kernels/, and compiled for the baseline of the
  * architecture (SSE2, NEON) and again for AVX2. A `stride` is a row's length
- * in doubles: always a multiple of EB_PAD, so no kernel has a scalar tail. */
+ * in doubles: always a multiple of EB_PAD, so no kernel has a scalar tail.
+ * A `count` is how many of EB_PAD interleaved problems are in use. Scratch comes
+ * from eb_allocate, which aligns it. */
 #ifndef EB_KERNELS_H
 #define EB_KERNELS_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "chunk.h"
+
 enum { EB_PAD = 4 };
 
 static inline size_t eb_padded(size_t width) { return (width + EB_PAD - 1) / EB_PAD * EB_PAD; }
+
+/* How many of `total` problems are in the group of EB_PAD that starts at `first`. */
+static inline size_t eb_in_group(size_t first, size_t total)
+{
+    return total - first < EB_PAD ? total - first : EB_PAD;
+}
 
 /* One section of EB_PAD neighbouring columns: five coefficients and two states for each. */
 enum {
@@ -30,10 +40,17 @@ static inline size_t eb_biquad_offset(size_t column, size_t section, size_t sect
     return (column / EB_PAD * sections + section) * EB_BIQUAD_SIZE + column % EB_PAD;
 }
 
+/* Autoregressive fits of EB_PAD windows. */
 typedef struct {
-    double cross;  /* sum of f b */
-    double energy; /* sum of f^2 + b^2 */
-} eb_lattice_sums;
+    size_t window, order;
+    double *polynomials; /* (EB_PAD, order + 1) */
+    double *powers;      /* (EB_PAD): of the error */
+    double *scratch;     /* (2 window + 5 (order + 1), EB_PAD) */
+} eb_fits;
+
+/* The rows of a running state: a sum and its rounding error for each lag, and the sum of all the
+ * energies so far, which bounds what is left of a loud signal. */
+static inline size_t eb_lag_rows(size_t order) { return 2 * (order + 1) + 1; }
 
 typedef struct {
     const char *name;
@@ -47,10 +64,31 @@ typedef struct {
     void (*biquads)(double *out, const double *in, size_t frames, size_t stride, double *cascade,
                     size_t sections);
 
-    /* One order of Burg's lattice, in place, for i < pairs:
-     *   f[i] = f[i + 1] + k b[i + 1];  b[i] = b[i] + k f[i]
-     * Returns the sums over the new pairs. Both arrays hold pairs + 1 + EB_PAD finite values. */
-    eb_lattice_sums (*lattice_step)(double *forward, double *backward, size_t pairs, double k);
+    /* The same along rows of adjacent samples, whose number is a multiple of EB_PAD. Returns the
+     * sum of the squares of all that it read. */
+    double (*biquad_rows)(double *out, size_t out_step, const eb_chunk *in, size_t width,
+                          double *cascade, size_t sections);
+
+    /* Burg's method on (window, EB_PAD) samples, by its lattice:
+     *   k = -2 sum(f b) / sum(f^2 + b^2);  f' = f + k b;  b' = b + k f */
+    void (*lattice)(const eb_fits *, const double *window, size_t count);
+
+    /* Moves the lag products on by a sample. `leaving` is (window + 1, EB_PAD), oldest first. */
+    void (*slide_lags)(double *lags, const double *leaving, size_t window, size_t order,
+                       size_t count);
+
+    /* The fit of `lattice` from the lag products and the window's two edges (Vos 2013). It can
+     * lose many digits; `errors` gets an estimate of each fit's relative error. */
+    void (*fit_lags)(const eb_fits *, const double *lags, const double *window, size_t count,
+                     double *errors);
+
+    /* The tangent stage (stage.h), in place on (triangle, EB_PAD) with (size, size, EB_PAD)
+     * whiteners. `scratch` is (3 size (size + 1), EB_PAD). */
+    void (*matrix_log)(double *triangles, const double *whiteners, size_t size, size_t count,
+                       double shrinkage, double *scratch);
+
+    /* With x = in + bias: x if it is above 0, and else e^x - 1 */
+    void (*elu)(double *out, const double *in, const double *bias, size_t stride);
 } eb_kernels;
 
 /* The build that stages created from now on will use: the fastest that this CPU runs. */

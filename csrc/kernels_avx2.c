@@ -3,9 +3,7 @@
 
 #if defined(__x86_64__)
 #define EB_BUILD_AVX2
-#include "kernels/biquads.h"
-#include "kernels/lattice.h"
-#include "kernels/weighted_sum.h"
+#include "kernels/all.h"
 
-const eb_kernels eb_avx2_kernels = {"avx2", weighted_sum, biquads, lattice_step};
+const eb_kernels eb_avx2_kernels = EB_KERNELS("avx2");
 #endif

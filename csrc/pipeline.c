@@ -1,6 +1,7 @@
 #include "pipeline.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "kernels.h"
 #include "allocate.h"
@@ -101,9 +102,14 @@ static void store(const link *last, const eb_output *output, size_t written)
     const eb_block *block = &last->block;
     const size_t stride = eb_padded(last->width);
     double *to = output->data + written * output->frame_step;
-    for (size_t c = 0; c < last->width; c++)
+    if (output->column_step == 1) {
         for (size_t t = 0; t < block->count; t++)
-            to[t * output->frame_step + c * output->column_step] = block->frames[t * stride + c];
+            memcpy(to + t * output->frame_step, block->frames + t * stride, last->width * sizeof *to);
+    } else {
+        for (size_t c = 0; c < last->width; c++)
+            for (size_t t = 0; t < block->count; t++)
+                to[t * output->frame_step + c * output->column_step] = block->frames[t * stride + c];
+    }
     for (size_t t = 0; output->samples && t < block->count; t++)
         output->samples[written + t] = block->samples[t];
 }

@@ -1,11 +1,14 @@
-#include "kernels.h"
+#include <string.h>
+
 #include "allocate.h"
+#include "kernels.h"
+#include "numeric.h"
 #include "stage.h"
 
 typedef struct {
     eb_stage stage;
     const eb_kernels *kernels;
-    double *cascade;
+    double *cascade, *saved;
     size_t sections;
     bool steady, started;
 } sos_filter;
@@ -36,6 +39,30 @@ static void process(eb_stage *stage, const eb_block *in, eb_block *out)
     eb_block_copy_timing(in, out);
 }
 
+size_t eb_sos_process_rows(eb_stage *stage, const eb_chunk *chunk, double *out, size_t out_step)
+{
+    sos_filter *self = (sos_filter *)stage;
+    eb_chunk whole = *chunk;
+    whole.samples -= whole.samples % EB_PAD;
+    if (!whole.samples || whole.sample_step != 1)
+        return 0;
+    const size_t bytes =
+        eb_biquad_offset(eb_padded(stage->in_width), 0, self->sections) * sizeof *self->cascade;
+    const eb_float_mode mode = eb_flush_denormals();
+    memcpy(self->saved, self->cascade, bytes);
+    for (size_t c = 0; !self->started && c < stage->in_width; c++)
+        settle(self, c, self->steady ? eb_chunk_at(chunk, c, 0) : 0);
+    const double squares = self->kernels->biquad_rows(out, out_step, &whole, stage->in_width,
+                                                      self->cascade, self->sections);
+    eb_set_float_mode(mode);
+    if (squares < EB_INPUT_LIMIT * EB_INPUT_LIMIT) {
+        self->started = true;
+        return whole.samples;
+    }
+    memcpy(self->cascade, self->saved, bytes);
+    return 0;
+}
+
 static void restart(eb_stage *stage) { ((sos_filter *)stage)->started = false; }
 
 eb_stage *eb_sos_create(size_t width, size_t sections, const double *sos, bool steady)
@@ -43,18 +70,19 @@ eb_stage *eb_sos_create(size_t width, size_t sections, const double *sos, bool s
     if (!width || !sections)
         return NULL;
     const size_t size = eb_biquad_offset(eb_padded(width), 0, sections);
-    double *cascade;
-    sos_filter *self = eb_allocate(sizeof *self, 1, &size, &cascade);
+    double *arrays[2];
+    sos_filter *self = eb_allocate(sizeof *self, 2, (size_t[]){size, size}, arrays);
     if (!self)
         return NULL;
     *self = (sos_filter){.stage = {width, width, 1, 1, process, restart, NULL},
                          .kernels = eb_active_kernels(),
-                         .cascade = cascade,
+                         .cascade = arrays[0],
+                         .saved = arrays[1],
                          .sections = sections,
                          .steady = steady};
     for (size_t c = 0; c < width; c++) {
         for (size_t s = 0; s < sections; s++, sos += 6) {
-            double *q = cascade + eb_biquad_offset(c, s, sections);
+            double *q = self->cascade + eb_biquad_offset(c, s, sections);
             q[EB_B0] = sos[0] / sos[3];
             q[EB_B1] = sos[1] / sos[3];
             q[EB_B2] = sos[2] / sos[3];

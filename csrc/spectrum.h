@@ -13,21 +13,11 @@ struct eb_spectrum {
     void (*estimate)(eb_spectrum *, const double *window, double *density);
 };
 
-/* Burg's method: 2 E / (rate |A(f)|^2), with E the mean square times the product of 1 - k^2
- * over the reflection coefficients. Needs 0 < order < window. */
-eb_spectrum *eb_burg_create(size_t window, size_t order, double rate, const double *freqs_hz,
-                            size_t bins);
-
 /* Welch's method: the mean periodogram of tapered segments, `step` apart, the last of which
  * ends with the window. One segment with a flat taper gives the plain periodogram.
  * Needs 0 < segment <= window. */
 eb_spectrum *eb_welch_create(size_t window, const double *taper, size_t segment, size_t step,
                              double rate, const double *freqs_hz, size_t bins);
-
-/* Estimates each row of a row-major (count, window) array into (count, bins).
- * `scratch` holds one window. */
-void eb_spectrum_batch(eb_spectrum *, const double *windows, size_t count, double *scratch,
-                       double *densities);
 
 /* Fills a (length, 2 eb_padded(bins)) table: row n holds cos(2 pi f n / rate) for each
  * frequency, then the sines. A weighted sum of its rows is a Fourier transform. */

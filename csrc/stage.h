@@ -12,6 +12,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "chunk.h"
 #include "spectrum.h"
 
 typedef struct {
@@ -37,16 +38,28 @@ void eb_block_copy_timing(const eb_block *in, eb_block *out);
 /* y = M x. `matrix` is (outputs, inputs), row-major. */
 eb_stage *eb_spatial_create(size_t inputs, size_t outputs, const double *matrix);
 
+/* The frame, `times` over. */
+eb_stage *eb_repeat_create(size_t width, size_t times);
+
 /* Second-order sections. `sos` is (width, sections, 6): SciPy's b0 b1 b2 a0 a1 a2, one cascade
  * for each channel. With `steady` the state starts as if the first frame had always been there;
  * that needs a filter with no pole at 0 Hz. Otherwise it starts from zero. */
 eb_stage *eb_sos_create(size_t width, size_t sections, const double *sos, bool steady);
+
+/* A quicker way for a long chunk through such a stage alone, with the same output to the bit, in
+ * rows `out_step` apart. Returns how many samples it took; the rest are for the pipeline. It takes
+ * none if they are not adjacent, or if one is NaN or would saturate. */
+size_t eb_sos_process_rows(eb_stage *, const eb_chunk *, double *out, size_t out_step);
 
 /* Polyphase FIR, as SciPy's upfirdn: y[m] = sum over k of taps[k] u[m down - k], where u is the
  * input with up - 1 zeros after each frame. With up = down = 1 it is a plain FIR filter.
  * `steady` is as above. */
 eb_stage *eb_fir_create(size_t width, const double *taps, size_t count, size_t up, size_t down,
                         bool steady);
+
+/* The first channel through each FIR filter, then the next channel. `taps` is (filters, count),
+ * with the newest sample's first. It starts from zeros. */
+eb_stage *eb_fir_bank_create(size_t width, const double *taps, size_t filters, size_t count);
 
 /* The spectrum of each channel's latest window, every `hop` frames from the first full window.
  * Channel c uses spectra[c]; all have one window length, and their outputs are joined in order.
@@ -55,6 +68,13 @@ eb_stage *eb_sliding_create(size_t width, eb_spectrum *const *spectra, size_t ho
 
 /* y = ln(max(x, floor)) */
 eb_stage *eb_log_create(size_t width, double floor);
+
+/* With u = x + bias: y = u if it is above 0, and else e^u - 1 */
+eb_stage *eb_elu_create(size_t width, const double *bias);
+
+/* y = (x - m) / sqrt(v + 1e-6), where m and v are the mean and variance of the frames so far, each
+ * weighted by (1 - 1 / memory) to the power of its age. */
+eb_stage *eb_standardise_create(size_t width, double memory);
 
 /* A first-order high-pass that starts from a known level:
  *   n = f n + 1;  s = f s + (x - level);  y = x - level - s / (weight + n)

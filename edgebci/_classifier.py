@@ -1,6 +1,9 @@
 """Runs a model's graph in ONNX Runtime, one feature vector at a time."""
 
+import importlib
 import os
+from types import ModuleType
+from typing import Protocol
 
 import numpy as np
 
@@ -11,12 +14,19 @@ INPUT_NAME = "features"
 OUTPUT_NAME = "probabilities"
 
 
-class Classifier:
-    def __init__(self, model_bytes: bytes, features: int, classes: int) -> None:
-        # Telemetry is on by default, and this is read at import.
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        import onnxruntime
+class Classifier(Protocol):
+    def predict(self, features: Floats) -> list[float]: ...
 
+
+def import_onnxruntime() -> ModuleType:
+    # Telemetry is on by default, and this is read at import.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    return importlib.import_module("onnxruntime")
+
+
+class OnnxClassifier:
+    def __init__(self, model_bytes: bytes, features: int, classes: int) -> None:
+        onnxruntime = import_onnxruntime()
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         # Idle threads would otherwise spin at 100%.

@@ -120,6 +120,8 @@ cdef bint all_finite(const eb_chunk *chunk, size_t channels) noexcept nogil:
 cdef class Pipeline(_Reader):
     cdef eb_pipeline *pipeline
     cdef eb_stage *last_history
+    cdef eb_stage *only_filter
+    cdef size_t stages
 
     def __cinit__(self, source_rows, rows):
         self.pipeline = eb_pipeline_create(self.channels)
@@ -140,9 +142,10 @@ cdef class Pipeline(_Reader):
         return 0
 
     cdef int append(self, eb_stage *stage) except -1:
-        self.last_history = NULL
+        self.last_history = self.only_filter = NULL
         if not eb_pipeline_append(self.pipeline, stage):
             raise ValueError("a stage's sizes are empty, at odds with each other or too large")
+        self.stages += 1
         return 0
 
     def add_spatial(self, const double[:, ::1] matrix not None):
@@ -153,24 +156,52 @@ cdef class Pipeline(_Reader):
         self.expect("the filter", sos.shape[0])
         if sos.shape[2] != 6:
             raise ValueError(f"a section has 6 coefficients, not {sos.shape[2]}")
-        self.append(eb_sos_create(sos.shape[0], sos.shape[1], &sos[0, 0, 0], steady))
+        cdef eb_stage *stage = eb_sos_create(sos.shape[0], sos.shape[1], &sos[0, 0, 0], steady)
+        self.append(stage)
+        if self.stages == 1:
+            self.only_filter = stage
+
+    def add_repeat(self, size_t times):
+        self.check_idle()
+        self.append(eb_repeat_create(self.width, times))
+
+    def add_fir_bank(self, const double[:, ::1] taps not None):
+        self.check_idle()
+        self.append(eb_fir_bank_create(self.width, &taps[0, 0], taps.shape[0], taps.shape[1]))
+
+    def add_elu(self, const double[::1] bias not None):
+        self.expect("the bias", bias.shape[0])
+        self.append(eb_elu_create(bias.shape[0], &bias[0]))
+
+    def add_standardise(self, double memory):
+        self.check_idle()
+        self.append(eb_standardise_create(self.width, memory))
 
     def add_fir(self, const double[::1] taps not None, size_t up, size_t down, bint steady):
         self.check_idle()
         self.append(eb_fir_create(self.width, &taps[0], taps.shape[0], up, down, steady))
 
-    def add_spectra(self, list spectra not None, size_t hop):
-        self.expect("the list of spectra", len(spectra))
-        cdef size_t width = len(spectra), c
-        cdef Spectrum spectrum
-        if not all(isinstance(each, Spectrum) for each in spectra):
-            raise TypeError("expected a list of Spectrum")
+    def add_burg(self, size_t window, size_t hop, double rate, list freqs_hz not None, size_t order,
+                 bint running):
+        self.expect("the list of frequencies", len(freqs_hz))
+        cdef const size_t[::1] bins = np.array([len(row) for row in freqs_hz], dtype=np.uintp)
+        cdef const double[::1] joined = np.concatenate(freqs_hz, dtype=np.float64)
+        self.append(
+            eb_burg_create(len(bins), window, hop, order, rate, &joined[0], &bins[0], running)
+        )
+
+    def add_welch(self, size_t window, size_t hop, double rate, list freqs_hz not None,
+                  const double[::1] taper not None, size_t step):
+        self.expect("the list of frequencies", len(freqs_hz))
+        cdef size_t width = len(freqs_hz), c
+        cdef const double[::1] row
+        rows = [np.array(each, dtype=np.float64).ravel() for each in freqs_hz]
         cdef eb_spectrum **created = <eb_spectrum **>calloc(width, sizeof(eb_spectrum *))
         if not created:
             raise MemoryError
         for c in range(width):
-            spectrum = spectra[c]
-            created[c] = spectrum.create()
+            row = rows[c]
+            created[c] = eb_welch_create(window, &taper[0], len(taper), step, rate, &row[0], len(row))
         cdef eb_stage *stage = eb_sliding_create(width, created, hop)
         free(created)
         self.append(stage)
@@ -251,42 +282,64 @@ cdef class Pipeline(_Reader):
         ]
         cdef cnp.ndarray signals = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)
         cdef eb_output output = eb_output(<double *>signals.data, 1, shape[1], NULL)
-        cdef Py_ssize_t count = self.run(&view, 0, &output)
+        cdef Py_ssize_t count = 0
+        if self.only_filter and view.samples >= LONG_CALL_SAMPLES:
+            count = self.run_along_rows(&view, &output)
+        count += self.run(&view, 0, &output)
         return signals if count == shape[1] else signals[:, :count]
 
+    cdef Py_ssize_t run_along_rows(self, eb_chunk *view, eb_output *output) except -1:
+        """Moves both on past what it has done. The few samples left over are checked first, so
+        that a chunk is refused whole or not at all."""
+        cdef eb_chunk ending = view[0]
+        cdef size_t count = 0
+        ending.samples = EB_PAD
+        ending.data += <ptrdiff_t>(view.samples - ending.samples) * view.sample_step
+        self.check_idle()
+        if all_finite(&ending, self.channels):
+            self.busy = True
+            with nogil:
+                count = eb_sos_process_rows(self.only_filter, view, output.data, output.column_step)
+            self.busy = False
+        view.data += count
+        view.samples -= count
+        output.data += count
+        return count
 
-cdef class Spectrum:
-    cdef size_t window, order, step
-    cdef double rate
-    cdef const double[::1] freqs_hz
-    cdef const double[::1] taper
 
-    def __cinit__(self, size_t window, double rate, const double[::1] freqs_hz not None, *,
-                  size_t order=0, const double[::1] taper=None, size_t step=1):
-        self.window = window
-        self.rate = rate
-        self.freqs_hz = freqs_hz
-        self.order = order
-        self.taper = taper
-        self.step = step
+def burg(const double[:, ::1] windows not None, size_t order, double rate,
+         const double[::1] freqs_hz not None):
+    cdef cnp.npy_intp[2] shape = [windows.shape[0], freqs_hz.shape[0]]
+    cdef cnp.ndarray densities = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)
+    cdef double *out = <double *>densities.data
+    with nogil:
+        result = eb_burg_batch(&windows[0, 0], shape[0], windows.shape[1], order, rate,
+                               &freqs_hz[0], shape[1], out)
+    if result == EB_BATCH_NOT_FINITE:
+        raise ValueError("the windows hold NaN or infinity")
+    if result == EB_BATCH_REFUSED:
+        raise ValueError("a spectrum's sizes are empty, at odds with each other or too large")
+    return densities
 
-    cdef eb_spectrum *create(self) noexcept:
-        cdef size_t bins = self.freqs_hz.shape[0]
-        if self.taper is None:
-            return eb_burg_create(self.window, self.order, self.rate, &self.freqs_hz[0], bins)
-        return eb_welch_create(self.window, &self.taper[0], self.taper.shape[0], self.step,
-                               self.rate, &self.freqs_hz[0], bins)
 
-    def estimate(self, const double[:, ::1] windows not None):
-        if <size_t>windows.shape[1] != self.window:
-            raise ValueError(f"expected windows of {self.window} samples, not {windows.shape[1]}")
-        densities = np.empty((windows.shape[0], self.freqs_hz.shape[0]))
-        cdef double[:, ::1] out = densities
-        cdef double[::1] scratch = np.empty(self.window)
-        cdef eb_spectrum *spectrum = self.create()
-        if not spectrum:
-            raise ValueError("a spectrum's sizes are empty, at odds with each other or too large")
-        with nogil:
-            eb_spectrum_batch(spectrum, &windows[0, 0], windows.shape[0], &scratch[0], &out[0, 0])
-        free(spectrum)
-        return densities
+cdef class Linear:
+    cdef eb_linear *linear
+    cdef Py_ssize_t features, classes
+
+    def __cinit__(self, const double[:, ::1] weights not None, const double[::1] bias not None):
+        self.classes, self.features = weights.shape[0], weights.shape[1]
+        if bias.shape[0] == self.classes:
+            self.linear = eb_linear_create(self.features, self.classes, &weights[0, 0], &bias[0])
+        if not self.linear:
+            raise ValueError("a classifier's sizes are empty, at odds with each other or too large")
+
+    def __dealloc__(self):
+        free(self.linear)
+
+    def predict(self, cnp.ndarray features not None):
+        if cnp.PyArray_TYPE(features) != cnp.NPY_DOUBLE or not cnp.PyArray_ISCARRAY_RO(features):
+            features = np.array(features, dtype=np.float64, order="C")
+        if features.ndim != 1 or features.shape[0] != self.features:
+            raise ValueError(f"expected {self.features} features, not {np.shape(features)}")
+        cdef const double *p = eb_linear_predict(self.linear, <const double *>features.data)
+        return [p[k] for k in range(self.classes)]

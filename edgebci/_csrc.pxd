@@ -2,6 +2,7 @@ from libc.stdint cimport int64_t
 
 
 cdef extern from "kernels.h" nogil:
+    enum: EB_PAD
     ctypedef struct eb_kernels:
         const char *name
     const eb_kernels *eb_active_kernels()
@@ -18,18 +19,19 @@ cdef extern from "chunk.h" nogil:
 cdef extern from "spectrum.h" nogil:
     ctypedef struct eb_spectrum:
         pass
-    eb_spectrum *eb_burg_create(size_t window, size_t order, double rate, const double *freqs_hz,
-                                size_t bins)
     eb_spectrum *eb_welch_create(size_t window, const double *taper, size_t segment, size_t step,
                                  double rate, const double *freqs_hz, size_t bins)
-    void eb_spectrum_batch(eb_spectrum *, const double *windows, size_t count, double *scratch,
-                           double *densities)
 
 cdef extern from "stage.h" nogil:
     ctypedef struct eb_stage:
         pass
     eb_stage *eb_spatial_create(size_t inputs, size_t outputs, const double *matrix)
     eb_stage *eb_sos_create(size_t width, size_t sections, const double *sos, bint steady)
+    size_t eb_sos_process_rows(eb_stage *, const eb_chunk *, double *out, size_t out_step)
+    eb_stage *eb_repeat_create(size_t width, size_t times)
+    eb_stage *eb_fir_bank_create(size_t width, const double *taps, size_t filters, size_t count)
+    eb_stage *eb_elu_create(size_t width, const double *bias)
+    eb_stage *eb_standardise_create(size_t width, double memory)
     eb_stage *eb_fir_create(size_t width, const double *taps, size_t count, size_t up, size_t down,
                             bint steady)
     eb_stage *eb_sliding_create(size_t width, eb_spectrum **spectra, size_t hop)
@@ -40,6 +42,20 @@ cdef extern from "stage.h" nogil:
     eb_stage *eb_covariance_create(size_t groups, size_t size, size_t hops, size_t hop)
     eb_stage *eb_tangent_create(size_t groups, size_t size, const double *whiteners,
                                 double shrinkage)
+
+cdef extern from "burg.h" nogil:
+    enum: EB_BATCH_REFUSED, EB_BATCH_NOT_FINITE
+    eb_stage *eb_burg_create(size_t width, size_t window, size_t hop, size_t order, double rate,
+                             const double *freqs_hz, const size_t *bins, bint running)
+    int eb_burg_batch(const double *windows, size_t count, size_t window, size_t order, double rate,
+                      const double *freqs_hz, size_t bins, double *densities)
+
+cdef extern from "linear.h" nogil:
+    ctypedef struct eb_linear:
+        pass
+    eb_linear *eb_linear_create(size_t features, size_t classes, const double *weights,
+                                const double *bias)
+    const double *eb_linear_predict(eb_linear *, const double *features)
 
 cdef extern from "pipeline.h" nogil:
     ctypedef struct eb_pipeline:

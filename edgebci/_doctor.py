@@ -11,9 +11,10 @@ from typing import Literal
 from serial.tools.list_ports import comports
 
 from . import _core
+from ._classifier import import_onnxruntime
 from ._config import Config
 from ._errors import DeviceError, InputError
-from ._model import load_model, parse_model
+from ._model import load_model, parse_model, self_test
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,13 +57,12 @@ def _architecture() -> Finding:
 
 def _onnx_runtime() -> Finding:
     try:
-        parse_model((files("edgebci") / "demo.onnx").read_bytes())
+        model = parse_model((files("edgebci") / "demo.onnx").read_bytes())
+        self_test.check(model.info, model.in_onnx_runtime())
     except (ImportError, InputError) as error:
         fix = "pip install --force-reinstall 'onnxruntime!=1.21.0'"
         return Finding("ONNX Runtime", "failed", str(error), fix)
-    import onnxruntime
-
-    return Finding("ONNX Runtime", "ok", f"{onnxruntime.__version__}, self-test passed")
+    return Finding("ONNX Runtime", "ok", f"{import_onnxruntime().__version__}, self-test passed")
 
 
 def _model(path: Path) -> Finding:

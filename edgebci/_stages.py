@@ -17,6 +17,7 @@ from ._schema import Between
 
 MAX_RATE = 50_000
 _MAX_KEPT_VALUES = 1 << 24
+_BLOCK_FRAMES = 32  # As in csrc/pipeline.c
 
 Rate: TypeAlias = Annotated[float, Between(1, MAX_RATE)]
 Order: TypeAlias = Annotated[int, Between(1, MAX_ORDER)]
@@ -104,9 +105,26 @@ class Fir:
     def add_to(self, chain: Chain) -> float:
         taps = np.array(self.taps, dtype=np.float64)
         chain.pipeline.add_fir(taps, 1, 1, True)
-        # The centre of the taps' energy: the exact delay of a linear-phase filter.
-        centre = np.arange(len(taps)) @ taps**2 / (taps @ taps) if taps.any() else 0
-        return float(centre) / chain.rate
+        return _centre(taps**2) / chain.rate
+
+
+@dataclass(frozen=True)
+class FirBank:
+    """The first signal through each row of `taps`, then the next signal. It starts from zeros."""
+
+    taps: Rows
+    kind: Literal["fir-bank"] = "fir-bank"
+
+    def add_to(self, chain: Chain) -> float:
+        taps = np.array(self.taps, dtype=np.float64)
+        chain.check_size(chain.pipeline.width * max(_BLOCK_FRAMES * len(taps), taps.shape[1]))
+        chain.pipeline.add_fir_bank(taps)
+        return _centre((taps**2).sum(axis=0)) / chain.rate
+
+
+def _centre(energies: Floats) -> float:
+    """Of the taps' energy: the exact delay of a linear-phase filter."""
+    return float(np.arange(len(energies)) @ energies / energies.sum()) if energies.any() else 0.0
 
 
 @dataclass(frozen=True)
@@ -119,7 +137,7 @@ class FilterBank:
 
     def add_to(self, chain: Chain) -> float:
         bank = [butterworth_sos(self.order, band, "bandpass", chain.rate) for band in self.bands_hz]
-        chain.pipeline.add_spatial(np.tile(np.eye(chain.pipeline.width), (len(bank), 1)))
+        chain.pipeline.add_repeat(len(bank))
         chain.add_filters(bank)
         return max(
             sos_delay_s(sos, sum(band) / 2, chain.rate)
@@ -135,28 +153,39 @@ class _SlidingSpectrum:
     hop: Frames
     freqs_hz: Rows
 
-    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+    def add_estimator(self, pipeline: _core.Pipeline, rate: float) -> None:
         raise NotImplementedError
 
     def add_to(self, chain: Chain) -> float:
         if not all(0 <= freq <= chain.rate / 2 for row in self.freqs_hz for freq in row):
             raise ValueError(f"a spectrum's frequencies lie from 0 to {chain.rate / 2:g} Hz")
-        rows = [np.array(row, dtype=np.float64) for row in self.freqs_hz]
-        chain.pipeline.add_spectra([self.estimator(chain.rate, row) for row in rows], self.hop)
+        self.add_estimator(chain.pipeline, chain.rate)
         delay_s = (self.window - 1) / 2 / chain.rate
         chain.rate /= self.hop
         return delay_s
 
 
 @dataclass(frozen=True)
-class Burg(_SlidingSpectrum):
+class _Autoregressive(_SlidingSpectrum):
     order: Order
-    kind: Literal["burg"] = "burg"
 
-    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+    def add_estimator(self, pipeline: _core.Pipeline, rate: float) -> None:
         if self.order >= self.window:
             raise ValueError(f"Burg's order {self.order} needs a window over {self.window} samples")
-        return _core.Spectrum(self.window, rate, freqs_hz, order=self.order)
+        running = isinstance(self, RunningBurg)
+        pipeline.add_burg(self.window, self.hop, rate, self.freqs_hz, self.order, running)
+
+
+@dataclass(frozen=True)
+class Burg(_Autoregressive):
+    kind: Literal["burg"] = "burg"
+
+
+@dataclass(frozen=True)
+class RunningBurg(_Autoregressive):
+    """Within 1e-5 of `Burg`, and much quicker for a long window; see `csrc/burg.h`."""
+
+    kind: Literal["running-burg"] = "running-burg"
 
 
 @dataclass(frozen=True)
@@ -166,17 +195,17 @@ class Welch(_SlidingSpectrum):
     segment: Annotated[int, Between(2, 16384)]
     kind: Literal["welch"] = "welch"
 
-    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
+    def add_estimator(self, pipeline: _core.Pipeline, rate: float) -> None:
         taper = np.hanning(self.segment + 1)[:-1]
-        return _core.Spectrum(self.window, rate, freqs_hz, taper=taper, step=self.segment // 2)
+        pipeline.add_welch(self.window, self.hop, rate, self.freqs_hz, taper, self.segment // 2)
 
 
 @dataclass(frozen=True)
 class Periodogram(_SlidingSpectrum):
     kind: Literal["periodogram"] = "periodogram"
 
-    def estimator(self, rate: float, freqs_hz: Floats) -> _core.Spectrum:
-        return _core.Spectrum(self.window, rate, freqs_hz, taper=np.ones(self.window))
+    def add_estimator(self, pipeline: _core.Pipeline, rate: float) -> None:
+        pipeline.add_welch(self.window, self.hop, rate, self.freqs_hz, np.ones(self.window), 1)
 
 
 @dataclass(frozen=True)
@@ -186,6 +215,30 @@ class Log:
 
     def add_to(self, chain: Chain) -> float:
         chain.pipeline.add_log(self.floor)
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Elu:
+    """Adds `bias`, and then takes what is below zero to its exponential less one."""
+
+    bias: Annotated[list[float], Between(1, 65536)]
+    kind: Literal["elu"] = "elu"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.pipeline.add_elu(np.array(self.bias, dtype=np.float64))
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Standardise:
+    """By each signal's own mean and variance, which fade with the time constant `memory_s`."""
+
+    memory_s: Annotated[float, Between(0, 1e9)]
+    kind: Literal["standardise"] = "standardise"
+
+    def add_to(self, chain: Chain) -> float:
+        chain.pipeline.add_standardise(self.memory_s * chain.rate)
         return 0.0
 
 
@@ -273,7 +326,16 @@ Stage: TypeAlias = (
     | History
     | Covariance
     | Tangent
+    | RunningBurg
+    | FirBank
+    | Elu
+    | Standardise
 )
+
+
+def format_version(stages: Sequence[Stage]) -> int:
+    """The oldest that has all of these stages, so that older devices read what they can."""
+    return 2 if any(isinstance(s, RunningBurg | FirBank | Elu | Standardise) for s in stages) else 1
 
 
 def keeps_latest(stages: Sequence[Stage]) -> bool:

@@ -68,9 +68,5 @@ def burg_psd(windows: ArrayLike, order: int, rate: float, freqs: ArrayLike) -> F
         raise ValueError(f"rate is above 0, not {rate}")
     if freqs_hz.ndim != 1 or not freqs_hz.size or not np.isfinite(freqs_hz).all():
         raise ValueError("freqs is a list of one or more finite frequencies in Hz")
-    if not np.isfinite(samples).all():
-        raise ValueError("the windows hold NaN or infinity")
-    spectrum = _core.Spectrum(length, rate, freqs_hz, order=order)
-    return spectrum.estimate(samples.reshape(-1, length)).reshape(
-        *samples.shape[:-1], freqs_hz.size
-    )
+    densities = _core.burg(samples.reshape(-1, length), order, rate, freqs_hz)
+    return densities.reshape(*samples.shape[:-1], freqs_hz.size)

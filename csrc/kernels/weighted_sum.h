@@ -1,22 +1,20 @@
 /* eb_kernels.weighted_sum; see kernels.h. */
 #include "vector.h"
 
-/* Four vectors of columns at once, which hides the latency of a multiply-add. */
-EB_KERNEL void sum_wide(double *out, const double *weights, const double *rows, size_t count,
-                        size_t stride)
+/* Several vectors of columns at once, which hides the latency of a multiply-add. */
+EB_UNROLLED void sum_wide(double *out, const double *weights, const double *rows, size_t count,
+                          size_t stride, size_t vectors)
 {
-    eb_vec s0 = eb_splat(0), s1 = s0, s2 = s0, s3 = s0;
+    eb_vec sums[8];
+    for (size_t v = 0; v < vectors; v++)
+        sums[v] = eb_splat(0);
     for (size_t r = 0; r < count; r++, rows += stride) {
         const eb_vec w = eb_splat(weights[r]);
-        s0 = eb_madd(w, eb_load(rows), s0);
-        s1 = eb_madd(w, eb_load(rows + EB_LANES), s1);
-        s2 = eb_madd(w, eb_load(rows + 2 * EB_LANES), s2);
-        s3 = eb_madd(w, eb_load(rows + 3 * EB_LANES), s3);
+        for (size_t v = 0; v < vectors; v++)
+            sums[v] = eb_madd(w, eb_load(rows + v * EB_LANES), sums[v]);
     }
-    eb_store(out, s0);
-    eb_store(out + EB_LANES, s1);
-    eb_store(out + 2 * EB_LANES, s2);
-    eb_store(out + 3 * EB_LANES, s3);
+    for (size_t v = 0; v < vectors; v++)
+        eb_store(out + v * EB_LANES, sums[v]);
 }
 
 /* One vector of columns: odd and even rows are summed apart for the same reason. */
@@ -38,8 +36,10 @@ EB_KERNEL void weighted_sum(double *out, const double *weights, const double *ro
                             size_t stride)
 {
     size_t column = 0;
+    for (; column + 8 * EB_LANES <= stride; column += 8 * EB_LANES)
+        sum_wide(out + column, weights, rows + column, count, stride, 8);
     for (; column + 4 * EB_LANES <= stride; column += 4 * EB_LANES)
-        sum_wide(out + column, weights, rows + column, count, stride);
+        sum_wide(out + column, weights, rows + column, count, stride, 4);
     for (; column < stride; column += EB_LANES)
         sum_narrow(out + column, weights, rows + column, count, stride);
 }

@@ -4,13 +4,14 @@ The device has no `onnx` package, and the version and checksum have to be read b
 sees a graph that may be damaged or too new for it. So this walks the top level of the protobuf.
 """
 
+import struct
 from collections.abc import Iterator
 
 # Field numbers in onnx.proto: of ModelProto, then of StringStringEntryProto.
 _GRAPH, _METADATA = 7, 14
 _KEY, _VALUE = 1, 2
 
-_VARINT, _LENGTH_DELIMITED = 0, 2
+_VARINT, _LENGTH_DELIMITED, _FIXED_32 = 0, 2, 5
 _MAX_FIELDS = 10_000
 
 
@@ -47,20 +48,27 @@ def _field(number: int, payload: bytes) -> bytes:
 
 
 def _fields(message: bytes) -> Iterator[tuple[int, bytes]]:
-    """The length-delimited fields of a message whose other fields are all varints."""
+    return ((number, value) for number, value in all_fields(message) if isinstance(value, bytes))
+
+
+def all_fields(message: bytes) -> Iterator[tuple[int, bytes | int | float]]:
+    """Each field's number and value, in a message that has no doubles."""
     at = 0
     for _ in range(_MAX_FIELDS):
         if at == len(message):
             return
         tag, at = _varint(message, at)
-        value, at = _varint(message, at)
-        if tag & 7 == _LENGTH_DELIMITED:
-            if at + value > len(message):
-                raise ValueError("it ends too soon")
-            yield tag >> 3, message[at : at + value]
-            at += value
-        elif tag & 7 != _VARINT:
+        number, kind = divmod(tag, 8)
+        if kind not in (_VARINT, _LENGTH_DELIMITED, _FIXED_32):
             break
+        value, at = (4, at) if kind == _FIXED_32 else _varint(message, at)
+        if kind == _VARINT:
+            yield number, value
+            continue
+        if at + value > len(message):
+            raise ValueError("it ends too soon")
+        payload, at = message[at : at + value], at + value
+        yield number, struct.unpack("<f", payload)[0] if kind == _FIXED_32 else payload
     raise ValueError("its structure is not ONNX")
 
 

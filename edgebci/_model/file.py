@@ -6,16 +6,18 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .._classifier import Classifier
+from .._classifier import Classifier, OnnxClassifier
 from .._errors import InputError
 from .._files import read_bytes
 from .._schema import parse
+from .._stages import format_version
 from .._version import VERSION
 from . import self_test
 from .container import split_onnx, with_metadata
 from .info import ModelInfo
+from .linear_graph import as_linear
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 METADATA_KEY = "edgebci"
 MAX_BYTES = 256 << 20
 
@@ -27,7 +29,13 @@ class Model:
     format_version: int
 
     def new_classifier(self) -> Classifier:
-        return Classifier(self.content, self.info.self_test.features, len(self.info.classes))
+        """A call into ONNX Runtime costs more than all else in a hop of `walk`, so a graph that
+        is a single linear layer runs in the core."""
+        sizes = self.info.self_test.features, len(self.info.classes)
+        return as_linear(split_onnx(self.content)[0], *sizes) or self.in_onnx_runtime()
+
+    def in_onnx_runtime(self) -> Classifier:
+        return OnnxClassifier(self.content, self.info.self_test.features, len(self.info.classes))
 
 
 def load_model(path: Path) -> Model:
@@ -66,7 +74,7 @@ def parse_model(content: bytes) -> Model:
 
 def metadata_entry(info: ModelInfo, onnx_content: bytes) -> str:
     """The value to store under `METADATA_KEY` in the ONNX model `onnx_content`."""
-    document = {"format_version": FORMAT_VERSION, **dataclasses.asdict(info)}
+    document = {"format_version": format_version(info.front_end), **dataclasses.asdict(info)}
     checksum = _checksum(split_onnx(onnx_content)[0], document)
     return json.dumps({**document, "checksum": checksum}, allow_nan=False)
 

@@ -9,10 +9,11 @@ from .._arrays import Floats
 from .._classifier import Classifier
 from .._errors import InputError
 from .._front_end import build_front_end
-from .._stages import Stage, keeps_latest
+from .._stages import RunningBurg, Stage, keeps_latest
 from .info import ModelInfo, SelfTest
 
 FEATURE_TOLERANCE = 1e-6
+_RUNNING_BURG_TOLERANCE = 2e-5  # Two machines may each be off by half of it.
 PROBABILITY_TOLERANCE = 1e-4
 _MOST_FEATURES = 256
 
@@ -51,7 +52,9 @@ def check(info: ModelInfo, classifier: Classifier) -> None:
         raise InputError("it fails its self-test: the outputs have the wrong shape")
 
     features = np.array(test.last_features)
-    _compare("features", thinned(frames[-1]), features, FEATURE_TOLERANCE * (1 + np.abs(features)))
+    running = any(isinstance(stage, RunningBurg) for stage in info.front_end)
+    share = _RUNNING_BURG_TOLERANCE if running else FEATURE_TOLERANCE
+    _compare("features", thinned(frames[-1]), features, share * (1 + np.abs(features)))
     expected = np.array(test.last_probabilities)
     # Relative as well, or a probability near 0 or 1 would pass whatever the graph computed.
     tolerance = np.minimum(PROBABILITY_TOLERANCE, 0.01 * expected + 1e-30)

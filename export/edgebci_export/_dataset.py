@@ -106,17 +106,18 @@ class Examples:
                 "or a shorter window_s"
             )
         values = np.empty((len(self.targets), width))
-        steps = (
-            step
-            for pair in zip(self._sessions, self.ticks, strict=True)
-            for step in self._at_ticks(*pair, stages)
-        )
-        for row, step in zip(values, steps, strict=True):
-            assert not isinstance(step, Fault), "the warm-up is shorter than the front end's window"
-            row[:] = step
+        for row, frame in zip(values, self.frames(stages), strict=True):
+            row[:] = frame
         if keep:
             self._cached = list(stages), values
         return values
+
+    def frames(self, stages: Sequence[Stage]) -> Iterator[Floats]:
+        """The rows of `features`, one at a time."""
+        for session, ticks in zip(self._sessions, self.ticks, strict=True):
+            for step in self._at_ticks(session, ticks, stages):
+                assert not isinstance(step, Fault), "the warm-up is shorter than the window"
+                yield step
 
     def _stream(self, session: Session, stages: Sequence[Stage]) -> FeatureStream:
         return FeatureStream(

@@ -45,11 +45,22 @@ def make_self_test(
 
 
 def export_model(
-    module: nn.Module, info: ModelInfo, features: Floats, graph: onnx.ModelProto | None = None
+    module: nn.Module,
+    info: ModelInfo,
+    features: Floats,
+    graph: onnx.ModelProto | None = None,
+    *,
+    trained_as: nn.Module | None = None,
 ) -> bytes:
-    """The file's content, once it has loaded as on a device and matched Torch on `features`."""
+    """The file's content, once it has loaded as on a device and matched Torch on `features`.
+
+    If `module` is a rearrangement, the weights of `trained_as` go along unused, for --init.
+    """
     if graph is None:
-        graph = to_onnx(module, features.shape[1:])
+        tidies = trained_as is not None and not isinstance(getattr(module, "head", None), nn.Linear)
+        graph = to_onnx(module, features.shape[1:], optimise=tidies)
+    for name, value in trained_as.state_dict(prefix="head.").items() if trained_as else ():
+        graph.graph.initializer.append(onnx.numpy_helper.from_array(value.numpy(), name))
     _strip_notes(graph)
     entry = metadata_entry(info, graph.SerializeToString())
     onnx.helper.set_model_props(graph, {METADATA_KEY: entry})
@@ -57,18 +68,21 @@ def export_model(
     content: bytes = graph.SerializeToString()
 
     try:
-        classifier = parse_model(content).new_classifier()
+        model = parse_model(content)
+        classifiers = model.new_classifier(), model.in_onnx_runtime()
     except InputError as error:
         raise RuntimeError(f"the exported model does not load: {error}") from None
     rows = features[:: max(len(features) // _COMPARED_ROWS, 1)]
-    exported = np.array([classifier.predict(row) for row in rows])
+    exported = np.array([[classifier.predict(row) for row in rows] for classifier in classifiers])
     difference = np.abs(exported - apply_module(module, rows)).max()
     if not difference <= PROBABILITY_TOLERANCE:
         raise RuntimeError(f"the exported model differs from Torch by {difference:.2g}")
     return content
 
 
-def to_onnx(module: nn.Module, shape: Sequence[int]) -> onnx.ModelProto:
+def to_onnx(module: nn.Module, shape: Sequence[int], *, optimise: bool = False) -> onnx.ModelProto:
+    """Only without `optimise` do the weights keep their names and values, which --init needs, and a
+    linear head the form that the device runs in its core."""
     # The exporter logs about optional packages and warns about its own internals.
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
@@ -81,8 +95,7 @@ def to_onnx(module: nn.Module, shape: Sequence[int]) -> onnx.ModelProto:
             opset_version=_OPSET,
             dynamo=True,
             verbose=False,
-            # So that the weights keep their names and values for --init. ONNX Runtime optimises.
-            optimize=False,
+            optimize=optimise,
         )
     assert program is not None
     model: onnx.ModelProto = program.model_proto

@@ -54,7 +54,7 @@ class BandSpectra(Windowed):
     passband_hz: Band
     bands_hz: Bands
     keep_hz: Bands
-    spectrum: Literal["burg", "welch", "periodogram"]
+    spectrum: Literal["burg", "running-burg", "welch", "periodogram"]
     order: Order
     hop_samples: Annotated[int, Between(1, 200)]
     smoothing_hz: Annotated[float, Between(0.01, 500)]
@@ -126,6 +126,12 @@ class Network(Waveforms):
     elu: bool = True
     freeze: Annotated[int, Between(0, 100)] = 0
     inner_folds: Annotated[int, Between(2, 20)] = 10
+    standardise: Literal["window", "running"] = "window"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.standardise == "running" and self.network != "filterbank-net":
+            raise InputError(f"standardise=running is for filterbank-net, not {self.network}")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,14 +8,13 @@ from typing import Literal
 
 import numpy as np
 import onnx
-import onnxruntime
 import torch
 from onnx import TensorProto, compose, helper, numpy_helper
 from torch import nn
 
 from edgebci import _stages as stages
 from edgebci._channels import tidy
-from edgebci._classifier import INPUT_NAME, OUTPUT_NAME
+from edgebci._classifier import INPUT_NAME, OUTPUT_NAME, import_onnxruntime
 from edgebci._decision import REST
 from edgebci._errors import InputError
 from edgebci._files import check_writable, read_bytes, write_atomically
@@ -146,7 +145,7 @@ class _Reference(nn.Module):
             self.run: Callable[[torch.Tensor], torch.Tensor] = copy.deepcopy(network).cpu().eval()
         else:
             name, fed = _input_of(network, shape)
-            session = onnxruntime.InferenceSession(network.SerializeToString())
+            session = import_onnxruntime().InferenceSession(network.SerializeToString())
             self.run = lambda windows: torch.cat(
                 [
                     torch.tensor(session.run(None, {name: each.reshape(fed).numpy()})[0])

@@ -1,9 +1,11 @@
 """From recordings and a recipe to a scored model file."""
 
 import dataclasses
+import itertools
 import warnings
 from collections.abc import Sequence
 
+import numpy as np
 import torch
 from threadpoolctl import threadpool_limits
 from torch import nn
@@ -20,7 +22,7 @@ from edgebci._version import VERSION
 from ._cross_validation import cross_validate
 from ._dataset import Examples, Mask, Session, load_sessions
 from ._evaluation import Evaluation, summarise
-from ._heads import Probabilities
+from ._heads import Probabilities, apply_module
 from ._labels import ClassMap, check_labels_exist, classes_from_labels
 from ._methods import Fitted, Method, Task, method_for
 from ._onnx_export import export_model, make_self_test, network_weights
@@ -31,6 +33,7 @@ from ._scoring import count_trials
 from ._switching import choose_policy, held_states
 
 MIN_TRIALS = 3
+_COMPARED_EXAMPLES, _LOGIT_TOLERANCE = 100, 1e-4
 
 
 @dataclasses.dataclass(frozen=True)
@@ -106,8 +109,9 @@ def train(
             fitted = fit(examples.targets >= 0)
 
         progress("Exporting to ONNX and comparing with Torch", 0.8)
-        module = Probabilities(fitted.module, held_out.sharpness)
-        stages = keeping_latest(fitted.stages) if trigger else fitted.stages
+        deployed = _device_form(fitted, examples)
+        module = Probabilities(deployed.module, held_out.sharpness)
+        stages = keeping_latest(deployed.stages) if trigger else deployed.stages
         rate = float(recordings[0].rate)
         info = ModelInfo(
             channels=electrodes,
@@ -133,13 +137,27 @@ def train(
             self_test=make_self_test(module, stages, rate, len(electrodes), examples.warmup_s),
             trigger=trigger,
         )
-        content = export_model(module, info, fitted.features)
+        trained_as = fitted.module if fitted.for_device else None
+        content = export_model(module, info, deployed.features, trained_as=trained_as)
     states = held_states(held_out.tracks, policy)
     # A switch cannot be judged on scored ticks alone.
     summary = summarise(
         held_out.accuracy, held_out.tracks, states, is_switch and (every_tick or tunes), seen
     )
     return TrainedModel(content, info, module, summary)
+
+
+def _device_form(fitted: Fitted, examples: Examples) -> Fitted:
+    """With the features of the first examples, on which it has matched what was trained."""
+    if not fitted.for_device:
+        return fitted
+    stages, module = fitted.for_device()
+    features = np.array(list(itertools.islice(examples.frames(stages), _COMPARED_EXAMPLES)))
+    expected = apply_module(fitted.module, fitted.features[: len(features)])
+    difference = np.abs(apply_module(module, features) - expected).max()
+    if not difference <= _LOGIT_TOLERANCE * max(1, np.abs(expected).max()):
+        raise RuntimeError(f"the rearranged network's logits are off by {difference:.2g}")
+    return Fitted(stages, module, features)
 
 
 def _trigger(options: Options) -> Trigger | None:

@@ -5,8 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "burg.h"
 #include "guard.h"
 #include "kernels.h"
+#include "linear.h"
 #include "numeric.h"
 #include "pipeline.h"
 
@@ -25,7 +27,7 @@ void *__wrap_malloc(size_t size) { return may_allocate() ? __real_malloc(size) :
 void *__wrap_realloc(void *at, size_t size) { return may_allocate() ? __real_realloc(at, size) : 0; }
 
 static const size_t rows[CHANNELS] = {0, 1, 2, 3, 4};
-static double input[CHANNELS][SAMPLES], whole[SAMPLES][WIDTH], pieces[SAMPLES][WIDTH];
+static double input[CHANNELS][SAMPLES], whole[2 * SAMPLES][WIDTH], pieces[2 * SAMPLES][WIDTH];
 
 static double noise(void)
 {
@@ -46,27 +48,40 @@ static eb_chunk part(size_t start, size_t count)
     return (eb_chunk){&input[0][start], rows, SAMPLES, 1, count};
 }
 
-/* Every kind of stage, at sizes that are no multiple of a vector. NULL if memory runs out. */
+static const double sos[] = {.2, 0, -.2, 1, -1.2, .6, .3, .6, .3, 1, -.1, .3};
+static const double freqs[2 * BINS] = {0, 4, 9, 15, 22, 32, 64, 1, 2, 3, 5, 8, 13, 21};
+
+/* What the chain has in its middle, from two signals to 2 BINS. */
+static enum { BURG, RUNNING_BURG, WELCH, NETWORK, MIDDLES } middle;
+
+static bool append_middle(eb_pipeline *chain)
+{
+    static const double taper[] = {.2, .6, .9, 1, .9, .6, .2}, bias[2 * BINS] = {.5, -.5};
+    if (middle == NETWORK)
+        return eb_pipeline_append(chain, eb_standardise_create(2, 50)) &&
+               eb_pipeline_append(chain, eb_repeat_create(2, 1)) &&
+               eb_pipeline_append(chain, eb_fir_bank_create(2, freqs, BINS, 2)) &&
+               eb_pipeline_append(chain, eb_elu_create(2 * BINS, bias));
+    if (middle != WELCH)
+        return eb_pipeline_append(chain, eb_burg_create(2, WINDOW, 2, 11, 128, freqs,
+                                                        (size_t[]){BINS, BINS}, middle != BURG));
+    eb_spectrum *spectra[] = {eb_welch_create(WINDOW, taper, 7, 3, 128, freqs, BINS),
+                              eb_welch_create(WINDOW, taper, 5, 2, 128, freqs, BINS)};
+    return eb_pipeline_append(chain, eb_sliding_create(2, spectra, 2));
+}
+
+/* At sizes that are no multiple of a vector. NULL if memory runs out. */
 static eb_pipeline *create_chain(void)
 {
     static const double matrix[] = {1, -.25, -.25, -.25, -.25, 0, 1, 0, 0, 0};
-    static const double taps[] = {.1, .3, .5, .7, .9, .7, .5, .3, .1};
-    static const double sos[] = {.2, 0, -.2, 1, -1.2, .6, .3, .6, .3, 1, -.1, .3};
-    static const double freqs[BINS] = {0, 4, 9, 15, 22, 32, 64}, level[2 * BINS] = {0};
-    static const double taper[] = {.2, .6, .9, 1, .9, .6, .2};
+    static const double taps[] = {.1, .3, .5, .7, .9, .7, .5, .3, .1}, level[2 * BINS] = {0};
     eb_pipeline *chain = eb_pipeline_create(CHANNELS);
-    bool built = chain && eb_pipeline_append(chain, eb_spatial_create(CHANNELS, 2, matrix)) &&
-                 eb_pipeline_append(chain, eb_fir_create(2, taps, 9, 3, 2, true)) &&
-                 eb_pipeline_append(chain, eb_sos_create(2, 1, sos, true));
-    if (built) {
-        eb_spectrum *spectra[] = {eb_burg_create(WINDOW, 11, 128, freqs, BINS),
-                                  eb_welch_create(WINDOW, taper, 7, 3, 128, freqs, BINS)};
-        built = eb_pipeline_append(chain, eb_sliding_create(2, spectra, 2)) &&
-                eb_pipeline_append(chain, eb_log_create(2 * BINS, 1e-9)) &&
-                eb_pipeline_append(chain, eb_baseline_create(2 * BINS, level, 10, 100)) &&
-                eb_pipeline_append(chain, eb_history_create(2 * BINS, HISTORY, 2, 1));
-    }
-    if (built)
+    if (chain && eb_pipeline_append(chain, eb_spatial_create(CHANNELS, 2, matrix)) &&
+        eb_pipeline_append(chain, eb_fir_create(2, taps, 9, 3, 2, true)) &&
+        eb_pipeline_append(chain, eb_sos_create(2, 1, sos, true)) && append_middle(chain) &&
+        eb_pipeline_append(chain, eb_log_create(2 * BINS, 1e-9)) &&
+        eb_pipeline_append(chain, eb_baseline_create(2 * BINS, level, 10, 100)) &&
+        eb_pipeline_append(chain, eb_history_create(2 * BINS, HISTORY, 2, 1)))
         return chain;
     eb_pipeline_destroy(chain);
     return NULL;
@@ -139,7 +154,8 @@ static void test_bad_sizes_are_refused(void)
 {
     const double one[6] = {1, 0, 0, 1, 0, 0};
     CHECK(!eb_pipeline_create(0) && !eb_sos_create(1, 0, one, false));
-    CHECK(!eb_fir_create(1, one, 1, 0, 1, false) && !eb_burg_create(8, 8, 128, one, 1));
+    CHECK(!eb_fir_create(1, one, 1, 0, 1, false) && !eb_linear_create(0, 2, one, one));
+    CHECK(!eb_burg_create(1, 8, 1, 8, 128, one, (size_t[]){1}, false));
     CHECK(!eb_welch_create(4, one, 5, 1, 128, one, 1) && !eb_history_create(1, 0, 1, 1));
     eb_pipeline *chain = eb_pipeline_create(2);
     CHECK(!eb_pipeline_append(chain, eb_log_create(3, 1)));
@@ -170,6 +186,34 @@ static void test_the_tangent_space_is_finite_and_allocates_nothing(void)
     }
 }
 
+static void test_a_filter_along_rows_gives_the_bits_of_the_pipeline(void)
+{
+    static double cascades[CHANNELS][12], by_rows[CHANNELS][SAMPLES], by_frames[CHANNELS][SAMPLES];
+    for (size_t c = 0; c < CHANNELS; c++)
+        memcpy(cascades[c], sos, sizeof sos);
+    fill(20000, 50);
+    const eb_chunk chunk = part(0, SAMPLES);
+    eb_stage *alone = eb_sos_create(CHANNELS, 2, *cascades, true);
+    eb_pipeline *chain = eb_pipeline_create(CHANNELS);
+    CHECK(eb_pipeline_append(chain, eb_sos_create(CHANNELS, 2, *cascades, true)));
+    const long after_set_up = allocations;
+    CHECK(eb_sos_process_rows(alone, &chunk, *by_rows, SAMPLES) == SAMPLES);
+    eb_pipeline_process(chain, &chunk, 0, &(eb_output){*by_frames, 1, SAMPLES, NULL});
+    CHECK(!memcmp(by_rows, by_frames, sizeof by_rows) && allocations == after_set_up);
+    eb_stage_destroy(alone);
+    eb_pipeline_destroy(chain);
+}
+
+static void test_a_linear_classifier_is_a_softmax_and_allocates_nothing(void)
+{
+    eb_linear *linear = eb_linear_create(3, 2, (double[]){0, 0, 0, 1, 2, 3}, (double[]){0, -6});
+    const long after_set_up = allocations;
+    CHECK(fabs(eb_linear_predict(linear, (double[]){1 + log(3), 1, 1})[1] - .75) < 1e-12);
+    CHECK(isnan(eb_linear_predict(linear, (double[]){0, 0, -1e308})[0]));
+    CHECK(allocations == after_set_up);
+    free(linear);
+}
+
 static void test_guard_finds_the_sample_without_allocating(void)
 {
     fill(20000, 50);
@@ -190,9 +234,13 @@ int main(void)
 {
     for (int baseline = 0; baseline < 2; baseline++) {
         eb_force_baseline_kernels(baseline);
-        test_chunking_changes_no_bit();
-        test_extreme_input_stays_finite();
-        test_each_failed_allocation_is_survived();
+        for (middle = BURG; middle < MIDDLES; middle++) {
+            test_chunking_changes_no_bit();
+            test_extreme_input_stays_finite();
+            test_each_failed_allocation_is_survived();
+        }
+        test_a_filter_along_rows_gives_the_bits_of_the_pipeline();
+        test_a_linear_classifier_is_a_softmax_and_allocates_nothing();
         test_the_tangent_space_is_finite_and_allocates_nothing();
         puts(eb_active_kernels()->name);
     }

@@ -4,12 +4,13 @@ import contextlib
 import functools
 import math
 import random
+import types
 
 import numpy as np
 import pytest
 
-from edgebci._classifier import Classifier
 from edgebci._decision import FAULT_CODES
+from edgebci._model import Model
 from edgebci._outputs.frame import encode_frame
 from edgebci._outputs.serial_port import SerialOutput
 from support.models import walking
@@ -78,26 +79,32 @@ def test_a_backlog_is_dropped_and_never_decoded(kind):
     assert log[-1][1].state == "walk"
 
 
+def change_predictions(monkeypatch, change):
+    real = Model.new_classifier
+
+    def new_classifier(model):
+        predict = real(model).predict
+        return types.SimpleNamespace(predict=lambda features: change(predict(features)))
+
+    monkeypatch.setattr(Model, "new_classifier", new_classifier)
+
+
 def test_decisions_that_took_too_long_are_not_sent(monkeypatch):
-    clock, predict = FakeClock(), Classifier.predict
+    clock = FakeClock()
 
-    def slow_once(self, features):
+    def slow_once(p):
         clock.now_s += 0.3 * (4 < clock.now_s < 4.1)
-        return predict(self, features)
+        return p
 
-    monkeypatch.setattr(Classifier, "predict", slow_once)
+    change_predictions(monkeypatch, slow_once)
     log = play(walking(6), clock=clock)
     assert log.between(3.9, 4)[-1].state == "walk"
     assert log.between(4.1, 5)[0].fault == "late"
 
 
 def test_a_model_that_returns_nan_rests_and_warms_up_again(monkeypatch):
-    clock, predict = FakeClock(), Classifier.predict
-    monkeypatch.setattr(
-        Classifier,
-        "predict",
-        lambda self, x: [math.nan] * 2 if 4 <= clock.now_s < 4.5 else predict(self, x),
-    )
+    clock = FakeClock()
+    change_predictions(monkeypatch, lambda p: [math.nan] * 2 if 4 <= clock.now_s < 4.5 else p)
     log = play(walking(8), clock=clock)
     assert {(d.state, d.p, d.fault) for d in log.between(4, 4.5)} == {("rest", None, "model")}
     assert {d.fault for d in log.between(4.5, 6.4)} == {"warmup"}

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
@@ -94,6 +95,41 @@ def test_sliding_spectra_match_each_window_taken_alone(stage, estimate):
     assert_array_equal(samples, np.arange(159, 800, 7))
     expected = [estimate(x[:, last - 159 : last + 1]).ravel() for last in samples]
     assert_allclose(actual.T, expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize("order", [None, 2, 4])
+def test_running_burg_stays_within_1e_5_of_the_direct_form(order):
+    """Behind the steep filter the lag products alone are off by 1e-3, so it has to fall back."""
+    x = real_eeg()[:, :4000].copy()
+    x[:, 1500:1600] *= 1e4  # What a loud stretch leaves in the sums must not last.
+    x[:, 2500:3700] = 0
+    if order:
+        x = signal.sosfilt(signal.butter(order, [3, 14], "band", fs=160, output="sos"), x)
+    direct, running = (
+        through(form(1000, 1, [FREQS] * 5, 16), x)[1] for form in (stages.Burg, stages.RunningBurg)
+    )
+    assert_allclose(running, direct, rtol=1e-5)
+    assert order == 4 or (running != direct).mean() > 0.1
+
+
+def test_fir_bank_orders_signals_by_channel():
+    taps, x = np.random.default_rng(0).normal(size=(3, 9)), real_eeg()[:, :200]
+    expected = [signal.lfilter(row, 1, channel) for channel in x for row in taps]
+    assert_allclose(through(stages.FirBank(taps.tolist()), x)[1], expected, atol=1e-9)
+
+
+def test_elu_adds_its_bias_first():
+    x = np.linspace(-60, 5, 2001) * [[1], [1e-3]]
+    shifted = x + np.array([[0.5], [0]])
+    expected = np.where(shifted > 0, shifted, np.expm1(shifted))
+    assert_allclose(through(stages.Elu([0.5, 0]), x)[1], expected, rtol=0, atol=1e-10)
+
+
+def test_standardise_matches_the_fading_moments_of_pandas():
+    x = real_eeg()[:, :1000]
+    fading = pandas.DataFrame(x.T).ewm(alpha=1 / 320)
+    expected = (x.T - fading.mean()) / np.sqrt(fading.var(bias=True) + 1e-6)
+    assert_allclose(through(stages.Standardise(2), x)[1].T, expected, atol=1e-9)
 
 
 def test_baseline_averages_its_level_with_a_fading_mean():

@@ -7,13 +7,18 @@ import torch
 
 from edgebci import Decoder, InputError
 from edgebci._formats.simulation_file import write_simulation
+from edgebci._front_end import build_front_end
 from edgebci._model import load_model, parse_model
 from edgebci._simulator import Simulator
+from edgebci._stages import History
 from edgebci_export._dataset import Examples, load_sessions
 from edgebci_export._evaluation import evaluate
 from edgebci_export._heads import apply_module
 from edgebci_export._methods import Task, method_for
+from edgebci_export._methods.waveforms import AsWindows
 from edgebci_export._networks import Shape, build_network
+from edgebci_export._networks.convolutional import filterbank_net
+from edgebci_export._networks.device_forms import REARRANGERS
 from edgebci_export._onnx_export import network_weights
 from edgebci_export._recipe import built_in_names, load_recipe
 from edgebci_export._training import train
@@ -50,6 +55,7 @@ CASES = {
     "riemann spatial=pca sources=4 head=svm-rbf": ("trigger=event", "window_s=3"),
     "walk head=svm-linear": ("trigger=event", "offset_s=2"),
     "overlap features=wavelet short_s=0.256 augment=sign-flip": (),
+    "filterbank-net standardise=running epochs=6": SLIDING,
 }
 
 
@@ -143,9 +149,33 @@ def test_a_network_fits_any_rate_and_window(name, samples, rate):
     assert network(torch.randn(2, 8, samples)).shape == (2, 3)
 
 
+@pytest.mark.parametrize("per_window", [True, False])
+@pytest.mark.parametrize("elu", [True, False])
+def test_a_rearranged_filterbank_net_gives_the_logits_of_its_layers(elu, per_window):
+    """With no ELU, this also holds the product of spectra to the two convolutions."""
+    torch.manual_seed(0)
+    network = filterbank_net(Shape(EIGHT[:5], 203, 160, 3, 1), elu=elu, per_window=per_window)
+    network.train()(torch.randn(4, 5, 203))
+    signal, front_end = np.random.default_rng(0).normal(size=(5, 260)), [History(203, 1, 10)]
+
+    def logits(stages, module):
+        return apply_module(module, build_front_end(stages, 160, 5).pipeline.frames(signal)[1])
+
+    expected = logits(front_end, torch.nn.Sequential(AsWindows(5), *network))
+    for form in (
+        (front_end, torch.nn.Sequential(AsWindows(5), network)),
+        REARRANGERS["filterbank-net"](front_end, network.eval()),
+    ):
+        np.testing.assert_allclose(logits(*form), expected, atol=1e-5)
+
+
 def test_init_goes_on_from_a_model_and_keeps_its_frozen_layers(tmp_path):
     first, second = tmp_path / "first.onnx", tmp_path / "second.onnx"
-    first.write_bytes(train([walker(1), walker(2)], brief("eegnet", *SLIDING, "epochs=2")).content)
+    first.write_bytes(
+        train(
+            [walker(1), walker(2)], brief("eegnet", *SLIDING, "epochs=2", "spatial=average")
+        ).content
+    )
     write_simulation(tmp_path / "new.edf", walker(3))
     edgebci(
         "train", tmp_path / "new.edf", "--init", first, "--set", "freeze=3", "--out", second

@@ -84,7 +84,7 @@ def test_a_replay_of_a_fif_decides_as_the_edf_does_without_importing_mne(tmp_pat
     flags = ["run", "--model", DEMO, "--fast", "--json", "--duration", "5", "--replay"]
     command = [sys.executable, "-X", "importtime", "-m", "edgebci", *flags, tmp_path / "a_raw.fif"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert " onnxruntime" in done.stderr
+    assert " edgebci._decoder" in done.stderr
     assert " mne" not in done.stderr
     expected = in_subprocess(*flags, physionet(2, 13)).lines()
     actual = Result(0, done.stdout, "").lines()

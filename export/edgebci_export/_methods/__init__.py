@@ -3,7 +3,7 @@ present, source)` and `fit(task)`."""
 
 import importlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, cast
 
@@ -31,6 +31,8 @@ class Fitted:
     """From features to logits."""
     features: Floats
     """What the stages give for every example, the held-out ones too."""
+    for_device: Callable[[], tuple[list[Stage], nn.Module]] | None = None
+    """Gives stages and a module with the same logits, which cost less to run."""
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,8 @@ def _spectrum(front_end: BandSpectra) -> stages.Stage:
     freqs_hz = [np.arange(low, high + 1e-9).tolist() for low, high in front_end.keep_hz]
     if front_end.spectrum == "burg":
         return stages.Burg(window, front_end.hop_samples, freqs_hz, front_end.order)
+    if front_end.spectrum == "running-burg":
+        return stages.RunningBurg(window, front_end.hop_samples, freqs_hz, front_end.order)
     if front_end.spectrum == "welch":
         return stages.Welch(window, front_end.hop_samples, freqs_hz, window // 2)
     return stages.Periodogram(window, front_end.hop_samples, freqs_hz)

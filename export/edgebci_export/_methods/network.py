@@ -1,12 +1,16 @@
 """A network from the window to the classes."""
 
+import dataclasses
+
 import numpy as np
 import torch
 from torch import nn
 
 from edgebci._arrays import Floats, Indices
+from edgebci._stages import Standardise
 
 from .._networks import Shape, build_network
+from .._networks.device_forms import REARRANGERS
 from .._networks.ensemble import fit_ensemble
 from .._networks.loop import start_from, train_network
 from .._options import Network
@@ -19,7 +23,8 @@ warmup_s, electrodes = window_and_settling_s, every_electrode
 def fit(task: Task) -> Fitted:
     options = task.options.front_end
     assert isinstance(options, Network)
-    windows = cut_windows(task)
+    running = [Standardise(options.window_s)] if options.standardise == "running" else []
+    windows = cut_windows(task, *running)
     # The median, so that a few artefacts do not set the scale.
     size_uv = float(np.median(windows.signals.std(axis=(1, 2)))) or 1.0
     shape = Shape(
@@ -46,4 +51,9 @@ def fit(task: Task) -> Fitted:
             fit_one, windows.signals, task.targets, task.trials, shape, options.inner_folds
         )
         return windows.finish(ensemble)
-    return windows.finish(fit_one(windows.signals, task.targets, task.trials))
+    network = fit_one(windows.signals, task.targets, task.trials)
+    fitted = windows.finish(network)
+    if not (rearrange := REARRANGERS.get(options.network)):
+        return fitted
+    assert isinstance(network, nn.Sequential)
+    return dataclasses.replace(fitted, for_device=lambda: rearrange(fitted.stages, network))

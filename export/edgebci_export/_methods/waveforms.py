@@ -54,7 +54,8 @@ class Windows:
         )
 
 
-def cut_windows(task: Task) -> Windows:
+def cut_windows(task: Task, *last: stages.Stage) -> Windows:
+    """`last` comes between the band-pass and the window."""
     options = task.options.front_end
     assert isinstance(options, Waveforms)
     low_hz, high_hz = options.passband_hz
@@ -63,6 +64,7 @@ def cut_windows(task: Task) -> Windows:
     front_end: list[stages.Stage] = [
         *first.stages,
         stages.Butterworth("bandpass", _FILTER_ORDER, [low_hz, first.highest_hz]),
+        *last,
         stages.History(length, 1, first.hop if options.trigger == "sliding" else 0),
     ]
     features = task.examples.features(front_end, keep=True)

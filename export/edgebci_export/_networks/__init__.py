@@ -55,7 +55,9 @@ def build_network(options: Network, shape: Shape) -> nn.Module:
             f"a network needs 16 samples or more, not {shape.samples}; raise window_s or rate"
         )
     if options.network == "filterbank-net":
-        return convolutional.filterbank_net(shape, elu=options.elu)
+        return convolutional.filterbank_net(
+            shape, elu=options.elu, per_window=options.standardise == "window"
+        )
     return {
         "scalp-convlstm": convlstm.ScalpConvLstm,
         "eegnet": convolutional.eegnet,

@@ -11,15 +11,33 @@ class _MeanOverTime(nn.Module):
         return logits.mean(dim=2)
 
 
-def filterbank_net(shape: Shape, *, elu: bool) -> nn.Module:
+class _ByFourier(nn.Sequential):
+    """The layers of `filterbank_net` with no ELU. Its two convolutions are then one, which costs a
+    fraction as a product of spectra."""
+
+    def forward(self, windows: torch.Tensor) -> torch.Tensor:
+        standardise, _, temporal, _, _, spatial, *others = self
+        length, taps = windows.shape[2], temporal.get_parameter("weight")[:, 0, 0]
+        mixes = spatial.get_parameter("weight").reshape(len(taps), len(taps), -1)
+        kernels = torch.einsum("ft,ofc->cot", taps, mixes)
+        responses = torch.fft.rfft(kernels.flip(2), length).permute(2, 0, 1).contiguous()
+        spectra = torch.fft.rfft(standardise(windows)).permute(2, 0, 1).contiguous()
+        signals = torch.fft.irfft((spectra @ responses).permute(1, 2, 0), length)
+        values: torch.Tensor = signals[:, :, taps.shape[1] - 1 :].contiguous()
+        for layer in others:
+            values = layer(values)
+        return values
+
+
+def filterbank_net(shape: Shape, *, elu: bool, per_window: bool) -> nn.Module:
     """Sano 2018, chapter 5. Its lengths are for 4 s at 160 Hz."""
     channels, filters = len(shape.channels), 32
     taps = min(shape.taps(75, 160), shape.samples // 2)
     pool, stride = min(shape.taps(75, 160), shape.samples - taps + 1), shape.taps(25, 160)
     pooled = (shape.samples - taps + 1 - pool) // stride + 1
     activation = nn.ELU if elu else nn.Identity
-    return nn.Sequential(
-        Standardise(each_channel=True),
+    return (nn.Sequential if elu else _ByFourier)(
+        Standardise(each_channel=True) if per_window else nn.Identity(),
         nn.Unflatten(1, (1, channels)),
         nn.Conv2d(1, filters, (1, taps), bias=False),
         activation(),
@@ -34,7 +52,7 @@ def filterbank_net(shape: Shape, *, elu: bool) -> nn.Module:
     )
 
 
-class _SharedTemporalFilters(nn.Module):
+class SharedTemporalFilters(nn.Module):
     """Each filter serves `depth` neighbouring signals."""
 
     def __init__(self, filters: int, depth: int, taps: int) -> None:
@@ -42,8 +60,11 @@ class _SharedTemporalFilters(nn.Module):
         self.depth = depth
         self.weight = nn.Parameter(nn.Conv1d(1, filters, taps).weight.detach())
 
+    def expanded(self) -> torch.Tensor:
+        return self.weight.repeat_interleave(self.depth, dim=0)
+
     def forward(self, signals: torch.Tensor) -> torch.Tensor:
-        weight = self.weight.repeat_interleave(self.depth, dim=0)
+        weight = self.expanded()
         return nn.functional.conv1d(
             signals, weight, padding=weight.shape[2] // 2, groups=len(weight)
         )
@@ -70,7 +91,7 @@ def eegnet(shape: Shape) -> nn.Module:
     return nn.Sequential(
         Scale(shape.size_uv),
         nn.Conv1d(len(shape.channels), width, 1, bias=False),
-        _SharedTemporalFilters(filters, depth, shape.taps(64, 128) | 1),
+        SharedTemporalFilters(filters, depth, shape.taps(64, 128) | 1),
         nn.BatchNorm1d(width),
         nn.ELU(),
         nn.AvgPool1d(first_pool),

@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edgebci import Decoder, InputError
+from edgebci import Decoder, InputError, _core
+from edgebci._classifier import OnnxClassifier
 from edgebci._model import load_model, parse_model
-from edgebci._model.file import FORMAT_VERSION
+from edgebci._model.file import FORMAT_VERSION, with_info
 from support.cli import edgebci
 from support.data import ROOT
 from support.models import DEMO, edited_model, walking
@@ -38,6 +39,30 @@ def test_it_is_one_valid_onnx_file():
 def test_a_file_of_each_released_version_opens_and_decodes(version):
     path = ROOT / "tests" / "fixtures" / f"model-format-{version}.onnx"
     assert load_model(path).format_version == version
+    assert Decoder.load(path).push(walking(6))[-1].state == "walk"
+
+
+def test_a_model_is_written_in_the_oldest_format_that_holds_it():
+    model = load_model(DEMO)
+    assert parse_model(with_info(model, model.info)).format_version == 1
+
+
+def test_a_linear_graph_runs_in_the_core_as_it_does_in_onnx_runtime():
+    model = load_model(DEMO)
+    core, runtime = model.new_classifier(), model.in_onnx_runtime()
+    assert isinstance(core, _core.Linear)
+    for features in np.random.default_rng(0).normal(size=(20, 28)):
+        assert core.predict(features) == pytest.approx(runtime.predict(features), abs=1e-6)
+
+
+def test_any_other_graph_is_left_to_onnx_runtime(tmp_path):
+    def rename_the_logits(document, model):
+        model.graph.node[0].output[0] = "logits"
+        identity = onnx.helper.make_node("Identity", ["logits"], model.graph.node[2].input[:1])
+        model.graph.node.insert(1, identity)
+
+    path = edited_model(tmp_path / "m.onnx", rename_the_logits)
+    assert isinstance(load_model(path).new_classifier(), OnnxClassifier)
     assert Decoder.load(path).push(walking(6))[-1].state == "walk"
 
 
