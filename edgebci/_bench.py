@@ -1,5 +1,6 @@
 """Times a model on this machine, stage by stage."""
 
+import array
 import dataclasses
 import math
 import re
@@ -18,7 +19,7 @@ from ._model import Model
 from ._policy import Switch
 from ._stages import keeps_latest
 
-_NOISE_UV, _NOISE_S = 20, 20
+_NOISE_UV, _NOISE_S = 20, 5
 _EVENTS_PER_S = 10  # For a model that is locked to events: a fast speller's pace.
 
 
@@ -59,9 +60,9 @@ def bench(model: Model, rate: float, seconds: float) -> Bench:
         0, _NOISE_UV, (len(info.channels), round(_NOISE_S * rate) // hop + 1, hop)
     )
 
-    rows: list[list[int]] = []
+    kept = array.array("q")  # Lists would outweigh the model in the memory that is reported.
     number, ends_s = 0, math.inf
-    while len(rows) < 2 or perf_counter() < ends_s:
+    while len(kept) <= len(steps) + 2 or perf_counter() < ends_s:
         chunk = value = np.ascontiguousarray(noise[:, number % noise.shape[1]])
         marks = [perf_counter_ns()]
         for _, step in steps:
@@ -72,9 +73,11 @@ def bench(model: Model, rate: float, seconds: float) -> Bench:
         if (number := number + 1) * hop > (
             info.warmup_s + (info.trigger.end_s if info.trigger else 0)
         ) * rate:
-            rows.append([*marks, perf_counter_ns()])
+            kept.extend([*marks, perf_counter_ns()])
             ends_s = min(ends_s, perf_counter() + seconds)
 
+    peak_memory_mb = _peak_memory_mb()
+    rows = np.frombuffer(kept, np.int64).reshape(-1, len(steps) + 2)
     policy_s = 0.0 if info.trigger else info.policy.start_s + info.policy.evidence_s
     delays_s = [0.0, *whole.delays_s, 0.0, policy_s]
     names = [*(name for name, _ in steps), "total"]
@@ -84,7 +87,7 @@ def bench(model: Model, rate: float, seconds: float) -> Bench:
             names, np.diff(rows).T, [*delays_s, sum(delays_s)], strict=True
         )
     )
-    return Bench(rate, len(rows), 1e6 * hop / rate, stages, total, _peak_memory_mb())
+    return Bench(rate, len(rows), 1e6 * hop / rate, stages, total, peak_memory_mb)
 
 
 def _timing(name: str, times_us: Floats, delay_s: float) -> Timing:

@@ -41,7 +41,11 @@ class Interlocks:
     def apply(self, decisions: list[Decision]) -> list[Decision]:
         if self._rearm_asked:
             self._rearm_asked = self._latched = False
-        held = next((name for name, applies in self._holds.items() if applies()), None)
+        held = None
+        for name, applies in self._holds.items():
+            if applies():
+                held = name
+                break
         if held and held != self._held and not decisions:
             # An emergency stop does not wait for a sample.
             decisions = [dataclasses.replace(self._latest, event=None)]

@@ -7,10 +7,12 @@ from ._decoder import Decoder
 from ._interlocks import Interlocks
 from ._link import LATE, Link
 from ._outputs import Output
+from ._realtime import without_garbage_collection
 from ._saver import Saver
 from ._sources import Source
 
 
+@without_garbage_collection()
 def run_loop(
     source: Source,
     decoder: Decoder,

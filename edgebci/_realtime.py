@@ -1,6 +1,8 @@
-"""Asks Linux to keep the decision loop on time."""
+"""Asks Linux and Python to keep the decision loop on time."""
 
+import contextlib
 import ctypes
+import gc
 import os
 from collections.abc import Iterator
 
@@ -33,3 +35,15 @@ def ask_for_realtime() -> Iterator[str]:
             request()
         except OSError as error:
             yield f"--realtime was refused {what} ({error.strerror}) and goes on without. {fix}"
+
+
+@contextlib.contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """The loop makes no reference cycles, so all that it drops is freed at once anyway."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

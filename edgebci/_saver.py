@@ -20,7 +20,7 @@ from ._pieces import Break, Mark, Pieces
 from ._sources import Source
 
 _WRITE_EVERY_S = 0.1
-_MAX_WAITING_TURNS = 12_000  # A minute of a live loop
+_MAX_WAITING_TURNS = 20_000  # A minute of a live loop, or more
 _MAX_FAST_TURNS = 200
 
 

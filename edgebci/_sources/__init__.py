@@ -26,5 +26,6 @@ class Source(Protocol):
     def close(self) -> None: ...
 
 
-# BrainFlow has no blocking read. This costs a few percent of a core and adds 2.5 ms on average.
-POLL_S = 0.005
+# BrainFlow has no blocking read. Polling this often keeps a sample's wait under 5 ms, and each poll
+# more would cost a share of a core.
+POLL_S = 0.003

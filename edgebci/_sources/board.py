@@ -15,7 +15,7 @@ from .._pieces import Mark, Pieces, samples_of
 from .._reconnect import Reconnector
 from .._recording import Amplifier
 from . import POLL_S
-from .brainflow_api import explain, open_board, plain_name
+from .brainflow_api import Tap, explain, open_board, plain_name
 from .marker_input import MarkerInput
 from .packets import PacketCounter
 
@@ -39,6 +39,8 @@ class Board:
         board, self._port = plain_name(wanted.board), wanted.port or ""
         options = (wanted.board_option or {}) | ({"serial_port": self._port} if self._port else {})
         self._shim, self._layout = open_board(board, options)
+        self._tap = Tap(self._shim, self._layout.rows)
+        self._eeg_rows = np.array(self._layout.eeg_rows)
         self.name = f"{board} on {self._port}" if self._port else f"the {board} board"
         self.rate, self.simulated = self._layout.rate, board == "synthetic"
         names = self._layout.names
@@ -84,26 +86,25 @@ class Board:
         self._ends_s = min(self._ends_s, now_s + self._duration_s)
         for marker in markers:
             self._shim.insert_marker(marker)
-        data = self._shim.get_board_data()
-        self._heard_s = now_s if data.shape[1] else min(self._heard_s, now_s)
+        data = self._tap.take()
+        self._heard_s = min(self._heard_s, now_s) if data is None else now_s
         if self._is_lost(now_s - self._heard_s):
             self._reconnector.start()
-        return self._pieces(data)
+        return [] if data is None else self._pieces(data)
 
     def _pieces(self, data: Floats) -> Pieces:
-        eeg, counters, marker_row = (
-            self._layout.eeg_rows,
-            self._layout.counter_row,
-            self._layout.marker_row,
-        )
-        marked = [] if marker_row is None else np.flatnonzero(data[marker_row]).tolist()
+        eeg, counters = data.take(self._eeg_rows, 0), data[self._layout.counter_row]
+        marker_row = self._layout.marker_row
+        if marker_row is None or not any(markers := data[marker_row].tolist()):
+            return self._counter.split(eeg, counters)
+        marked = np.flatnonzero(markers).tolist()
         pieces: Pieces = []
         for start, stop in itertools.pairwise([0, *marked, data.shape[1]]):
-            split = self._counter.split(data[eeg, start:stop], data[counters, start:stop])
+            split = self._counter.split(eeg[:, start:stop], counters[start:stop])
             if pieces:  # After any bridge, so that it stays with its own sample.
                 split.insert(
                     2 * (len(split) > 1 and not samples_of(split[:1])),
-                    Mark(f"{data[marker_row, start]:.15g}"),
+                    Mark(f"{markers[start]:.15g}"),
                 )
             pieces += split
         return pieces

@@ -1,19 +1,24 @@
 """BrainFlow made plain: boards by name, parameters as text, errors with their fix."""
 
+import ctypes
 import importlib.resources
+import json
 import platform
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from brainflow import board_shim
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
 from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
+from .._arrays import Floats
 from .._errors import DeviceError, InputError, suggest
 
 BUILD_GUIDE = "https://brainflow.readthedocs.io/en/stable/BuildBrainFlow.html"
 
+_PRESET = int(board_shim.BrainFlowPresets.DEFAULT_PRESET)
 _NEEDS_MASTER = (BoardIds.PLAYBACK_FILE_BOARD, BoardIds.STREAMING_BOARD)
 _ADVICE = {
     "INVALID_ARGUMENTS_ERROR": "It needs other parameters: give --port or --board-option",
@@ -80,6 +85,33 @@ def open_board(name: str, options: Mapping[str, str]) -> tuple[Any, BoardLayout]
         )
     layout = describe_board(str(int(data_board)))
     return BoardShim(number, parameters), layout
+
+
+class Tap:
+    """`BoardShim.get_board_data` by its two native calls alone. The rest of that method would be
+    the greater part of a live run's work."""
+
+    def __init__(self, shim: Any, rows: int) -> None:
+        library = board_shim.BoardControllerDLL.get_instance().lib
+        self._get_count, self._get_data = library["get_board_data_count"], library["get_board_data"]
+        # BrainFlow parses this text in every call.
+        self._board = int(shim.board_id), json.dumps(json.loads(shim.input_json)).encode()
+        self._rows, self._count = rows, ctypes.c_int()
+
+    def take(self) -> Floats | None:
+        """(rows, samples), or None if none have come."""
+        _check(self._get_count(_PRESET, ctypes.byref(self._count), *self._board))
+        if not (count := self._count.value):
+            return None
+        data = np.empty((self._rows, count))
+        start = ctypes.byref(ctypes.c_double.from_buffer(data.data))
+        _check(self._get_data(count, _PRESET, start, *self._board))
+        return data
+
+
+def _check(exit_code: int) -> None:
+    if exit_code:
+        raise BrainFlowError("unable to get board data", exit_code)
 
 
 def describe_board(name: str) -> BoardLayout:

@@ -9,8 +9,8 @@ from .._arrays import Floats
 from .._pieces import Cutter, Pieces
 from .._recording import Amplifier, Recording
 from .._simulator import Simulator
-from . import POLL_S
 
+_POLL_S = 0.005
 _FAST_CHUNK_S = 0.25
 _READ_AHEAD_S = 2
 
@@ -29,7 +29,7 @@ class Playback:
     ) -> None:
         self.name, self.rate, self.channels = name, rate, list(channels)
         self.amplifier, self.simulated = Amplifier(), simulated
-        self.poll_s = 0.0 if fast else POLL_S
+        self.poll_s = 0.0 if fast else _POLL_S
         self._cutter, self._cue_at = cutter, cue_at
         self._started_s: float | None = None
 

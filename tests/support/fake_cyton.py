@@ -20,6 +20,7 @@ class FakeCyton(ServedPty):
         self.signal_uv = np.zeros((8, signal_uv.shape[1]))
         self.signal_uv[: len(signal_uv)] = signal_uv
         self.position = 0
+        self.written_s = np.full(signal_uv.shape[1], np.nan)
         self.arrives = np.ones(signal_uv.shape[1], bool)
         self._packets_per_s = RATE * speed
         self._origin_s = None
@@ -36,7 +37,9 @@ class FakeCyton(ServedPty):
         if self._origin_s is not None:
             due = int((time.monotonic() - self._origin_s) * self._packets_per_s)
             samples = range(self.position, min(due, self.signal_uv.shape[1]))
-            self._write(b"".join(self._packet(n) for n in samples if self.arrives[n]))
+            packets = b"".join(self._packet(n) for n in samples if self.arrives[n])
+            self.written_s[samples.start : samples.stop] = time.monotonic()
+            self._write(packets)
             self.position += len(samples)
 
     def _packet(self, sample):

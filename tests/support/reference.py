@@ -1,4 +1,4 @@
-"""The walk pipeline in NumPy and SciPy alone: what the core is checked and timed against."""
+"""`walk` and `auto` in NumPy, SciPy and pyRiemann: what the core is checked and timed against."""
 
 import numpy as np
 from scipy import signal
@@ -25,16 +25,19 @@ def fourier_basis(freqs, order, rate):
 
 
 class _Filter:
-    """One SciPy call a sample, from the steady state of the first."""
+    """From the steady state of the first sample."""
 
     def __init__(self, sos):
         self._sos, self._state = sos, None
 
     def __call__(self, x):
+        return self.over([x])[0]
+
+    def over(self, samples):
         if self._state is None:
-            self._state = np.multiply.outer(signal.sosfilt_zi(self._sos), x)
-        y, self._state = signal.sosfilt(self._sos, [x], axis=0, zi=self._state)
-        return y[0]
+            self._state = np.multiply.outer(signal.sosfilt_zi(self._sos), samples[0])
+        y, self._state = signal.sosfilt(self._sos, samples, axis=0, zi=self._state)
+        return y
 
 
 class ReferenceWalk:
@@ -91,10 +94,54 @@ class ReferenceWalk:
         return odds / odds.sum()
 
 
-def reference_for(model):
-    """Recovers a linear head by probing the graph, whatever operators it was exported as."""
-    classifier = model.new_classifier()
+class ReferenceAuto:
+    """An `auto` model, a hop at a time, on a source at the front end's own rate."""
+
+    def __init__(self, info, weights, bias):
+        resample, *notches, bank, covariance, tangent = info.front_end
+        rate, width = resample.rate, len(info.channels)
+        self._taps, self._recent = resampler_taps(rate, rate, resample.keep_hz)[0], None
+        sections = [signal.tf2sos(*signal.iirnotch(n.freq_hz, n.quality, rate)) for n in notches]
+        self._notches = _Filter(np.vstack(sections))
+        self._bands = [
+            _Filter(signal.butter(bank.order, band, "band", fs=rate, output="sos"))
+            for band in bank.bands_hz
+        ]
+        self._windows = np.zeros((len(self._bands), covariance.hops * covariance.hop, width))
+        self._whiteners, self._ridge = np.array(tangent.whiteners), tangent.ridge
+        self._weights, self._bias, self._seen = weights, bias, 0
+
+    def push(self, chunk):
+        """The probabilities after (channels, samples), or None before the first window."""
+        from pyriemann.geometry.tangentspace import tangent_space
+
+        count, (_, length, width) = chunk.shape[1], self._windows.shape
+        if self._recent is None:
+            self._recent = np.repeat(chunk[:, :1], len(self._taps), axis=1)
+        self._recent = np.hstack([self._recent[:, 1 - len(self._taps) :], chunk])
+        spans = np.lib.stride_tricks.sliding_window_view(self._recent, len(self._taps), axis=1)
+        x = self._notches.over((spans @ self._taps[::-1]).T)
+        self._windows[:, :-count] = self._windows[:, count:]
+        self._windows[:, -count:] = [band.over(x) for band in self._bands]
+        self._seen += count
+        if self._seen < length:
+            return None
+        covariances = self._windows.swapaxes(1, 2) @ self._windows / length
+        means = np.trace(covariances, axis1=1, axis2=2)[:, None, None] / width
+        covariances = (1 - self._ridge) * covariances + self._ridge * means * np.eye(width)
+        whitened = self._whiteners @ covariances @ self._whiteners.swapaxes(1, 2)
+        features = tangent_space(whitened, np.eye(width)).ravel()
+        odds = np.exp(self._weights @ features + self._bias)
+        return odds / odds.sum()
+
+
+def linear_head(model):
+    """Its weights and bias, by probing the graph, whatever operators it was exported as."""
+    classifier = model.in_onnx_runtime()
     width = model.info.self_test.features
     bias = np.log(classifier.predict(np.zeros(width)))
-    weights = np.log([classifier.predict(row) for row in np.eye(width)]) - bias
-    return ReferenceWalk(model.info, weights.T, bias)
+    return (np.log([classifier.predict(row) for row in np.eye(width)]) - bias).T, bias
+
+
+def reference_for(model):
+    return ReferenceWalk(model.info, *linear_head(model))
