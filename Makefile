@@ -2,9 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Compiling all of Torch ahead of time takes minutes, and little of it is ever imported.
 PIP := $(BIN)/pip install --no-compile --quiet --disable-pip-version-check --constraint constraints.txt
+# Then each of the many processes that the tests start would compile what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
 
-.PHONY: demo test lint bench scores deadlines soak long-recording recipe-scores prior demo-model dev clean
+.PHONY: demo test lint bench instructions peak peers latency scores deadlines soak long-recording recipe-scores prior demo-model dev clean
 
 demo: .venv/core-built
 	$(BIN)/edgebci demo
@@ -20,12 +22,28 @@ lint: dev
 	$(BIN)/mypy
 
 bench: dev
-	$(BIN)/pytest benchmarks $(PYTEST_FLAGS)
+	mkdir -p build
+	$(BIN)/pytest benchmarks --ignore benchmarks/test_instructions.py --benchmark-max-time 0.2 \
+		--benchmark-columns median,iqr --benchmark-json build/benchmarks.json $(PYTEST_FLAGS)
+
+instructions: dev
+	$(BIN)/pytest benchmarks/test_instructions.py $(PYTEST_FLAGS)
+
+peak:
+	mkdir -p build
+	$(CC) -std=c99 -O3 -Wall -Wextra -Werror -ffp-contract=off -Icsrc benchmarks/peak.c \
+		csrc/kernels*.c -lm -o build/peak
+	build/peak
+
+peers: dev
+	$(PIP) mne-lsl ezmsg-sigproc
+	PYTHONPATH=tests unshare --map-root-user --net $(BIN)/python -P tests/support/namespace.py \
+		$(BIN)/python benchmarks/streaming_filters.py
 
 scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/physionet_scores.py
 
-deadlines soak long-recording recipe-scores: dev
+latency deadlines soak long-recording recipe-scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/$(subst -,_,$@).py
 
 prior: dev

@@ -3,7 +3,6 @@
 The amplifier is a fake Cyton read by BrainFlow's driver, and the Arduino is simulated.
 """
 
-import os
 import signal
 import statistics
 import tempfile
@@ -11,6 +10,7 @@ import time
 from pathlib import Path
 
 from edgebci._decision import FAULT_CODES
+from measuring import cpu_s
 from support.arduino import Uno, build_uno
 from support.fake_cyton import RAIL_UV
 from support.live import run_on, walking_cyton, walking_run
@@ -57,10 +57,6 @@ def seconds_to_the_pin(command, number):
 
 
 def share_of_a_core_while_unplugged():
-    def cpu_s(pid):
-        fields = Path(f"/proc/{pid}/stat").read_text().split()
-        return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
-
     with (
         walking_cyton() as cyton,
         Receiver() as receiver,

@@ -1,8 +1,14 @@
-"""Runs the command line as users do, and says what it cost."""
+"""What a command, a process or a step costs."""
 
 import json
+import math
+import os
 import subprocess
+import time
+from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from support.cli import COMMAND
 
@@ -25,3 +31,22 @@ class Cost(NamedTuple):
 def measured(*arguments):
     command = [COMMAND[0], "-c", _LAUNCHER, *COMMAND, *map(str, arguments)]
     return Cost(*json.loads(subprocess.check_output(command)))
+
+
+def seconds_each(steps, rounds=15, turn_s=0.02):
+    """(rounds, steps) of CPU time. They take turns, so that a busy moment slows them all."""
+
+    def timed(step, calls):
+        started = time.process_time()
+        for _ in range(calls):
+            step()
+        return (time.process_time() - started) / calls
+
+    calls = [math.ceil(turn_s / timed(step, 3)) for step in steps]
+    return np.array([list(map(timed, steps, calls)) for _ in range(rounds)])
+
+
+def cpu_s(pid):
+    """Of all of a process's threads."""
+    fields = Path(f"/proc/{pid}/stat").read_text().split()
+    return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
