@@ -19,6 +19,7 @@ from .shared_flags import (
     add_source,
     add_switch,
 )
+from .study_flags import add_study_flags
 
 DISCLAIMER = "edgebci is a research tool, not a medical device."
 
@@ -58,6 +59,7 @@ def _build_parser() -> argparse.ArgumentParser:
         ("train", "train a model on recordings", _train_flags),
         ("recipes", "list the built-in recipes and their options", _recipes_flags),
         ("evaluate", "score a model on recordings that it has not seen", _evaluate_flags),
+        ("study", "compare recipes on a cohort, here or on a cluster", add_study_flags),
         ("adapt", "fit a model to today's signal, with no labels", _adapt_flags),
         ("run", "decode a source and drive the outputs", _run_flags),
         ("bench", "time a model on this machine", _bench_flags),

@@ -25,14 +25,17 @@ def open_recordings(
         raise InputError(
             f"give --events once for each of the {len(paths)} recordings, in their order"
         )
-    flags = {
-        field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)
-    }
     reader = _read_in_another_process if apart else _read_here
     return [
-        read_recording(path, ReadOptions(**flags | {"events": file}), reader)
+        read_recording(path, dataclasses.replace(read_options(arguments), events=file), reader)
         for path, file in zip(paths, events, strict=True)
     ]
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """Without `events`, which belongs to one recording."""
+    keys = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "events"]
+    return ReadOptions(**{key: getattr(arguments, key) for key in keys})
 
 
 def _read_here(path: Path, options: ReadOptions) -> Recording:

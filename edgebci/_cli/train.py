@@ -1,25 +1,18 @@
 """edgebci train"""
 
 import argparse
-import contextlib
 import gc
-import importlib.util
-from collections.abc import Callable, Iterator
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from edgebci_export._evaluation import score_rows
 from edgebci_export._labels import parse_classes
 from edgebci_export._recipe import DEFAULT_RECIPE, load_recipe, recipe_of
 
-from .._errors import DeviceError
+from .._extras import require_extra
 from .._files import check_model_path, check_report_path, write_atomically
 from .._model import load_model
 from .messages import print_table, tell
+from .progress import show_progress
 from .recordings import open_recordings
-
-_TRAIN_EXTRA = ("torch", "onnx", "onnxscript", "sklearn")
 
 
 def main(arguments: argparse.Namespace) -> None:
@@ -40,15 +33,11 @@ def main(arguments: argparse.Namespace) -> None:
         recipe = load_recipe(arguments.recipe or DEFAULT_RECIPE, settings)
     classes = None if arguments.classes is None else parse_classes(arguments.classes)
     recordings = open_recordings(arguments.files, arguments)
-    if missing := [name for name in _TRAIN_EXTRA if not importlib.util.find_spec(name)]:
-        raise DeviceError(
-            f"training needs the train extra, and {missing[0]} is not installed. "
-            "In edgebci's source folder, run: pip install '.[train]'"
-        )
+    require_extra("train", "training")
 
     # Importing Torch and its exporter makes millions of objects; collecting them takes seconds.
     gc.set_threshold(1_000_000)
-    with _progress() as progress:
+    with show_progress("Loading Torch") as progress:
         from edgebci_export._training import train
 
         trained = train(
@@ -89,23 +78,3 @@ def main(arguments: argparse.Namespace) -> None:
             "warning: this score cannot be told apart from chance, so do not let the model drive "
             "anything. Check the electrodes and --classes, or record more trials."
         )
-
-
-@contextlib.contextmanager
-def _progress() -> Iterator[Callable[[str, float], None]]:
-    """A bar on a terminal, and a line for each step elsewhere."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        told: set[str] = set()
-
-        def tell_once(step: str, done: float) -> None:
-            if step not in told:
-                told.add(step)
-                tell(f"[{done:4.0%}] {step}")
-
-        yield tell_once
-        return
-    columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
-    with Progress(*columns, console=console, transient=True) as bar:
-        task = bar.add_task("Loading Torch", total=1)
-        yield lambda step, done: bar.update(task, description=step, completed=done)

@@ -52,7 +52,7 @@ def cross_validate(
     p[np.concatenate(examples.ticks)] = softmax(sharpness * logits, axis=1)
     parts = np.split(p, np.cumsum([len(ticks) for ticks in examples.ticks])[:-1])
     tracks = [
-        Track(s.file.name, s.timeline, part, s.signal)
+        Track(s.file.name, s.timeline, part, s.read_signal())
         for s, part in zip(sessions, parts, strict=True)
     ]
     return HeldOut(track_accuracy(tracks, examples.classes, description), sharpness, tracks)

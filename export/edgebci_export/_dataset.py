@@ -3,7 +3,7 @@
 import dataclasses
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -21,8 +21,10 @@ from edgebci._stages import Log, Stage, keeping_latest
 
 from ._labels import ClassMap
 from ._replay import fingerprint
+from ._scoring import count_trials
 from ._timeline import Timeline, make_timeline
 
+_MIN_TRIALS = 3
 _NOTABLE_FAULT_SHARE = 0.05
 _MAX_FEATURE_BYTES = 4 << 30
 
@@ -33,7 +35,7 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 @dataclasses.dataclass(frozen=True)
 class Session:
     file: TrainingFile
-    signal: Floats
+    read_signal: Callable[[], Floats]
     interruptions: Sequence[Interruption]
     timeline: Timeline
 
@@ -57,9 +59,21 @@ def load_sessions(
         trimmed = dataclasses.replace(recording, padding=max(zeros, recording.padding))
         file = TrainingFile(Path(recording.name).name, digest)
         sessions.append(
-            Session(file, signal, recording.interruptions, make_timeline(trimmed, classes, end_s))
+            Session(
+                file, signal.view, recording.interruptions, make_timeline(trimmed, classes, end_s)
+            )
         )
     return sessions
+
+
+def check_trials(sessions: Sequence[Session], classes: list[str]) -> None:
+    for name, count in count_trials([session.timeline for session in sessions], classes).items():
+        if count < _MIN_TRIALS:
+            raise InputError(
+                f"too few trials: {name} has {count} that can be scored, and training needs "
+                f"{_MIN_TRIALS} of each class. Add recordings, or for cues of under "
+                "a second use --set trigger=event"
+            )
 
 
 class Examples:
@@ -133,7 +147,7 @@ class Examples:
         self, session: Session, ticks: Mask, stages: Sequence[Stage]
     ) -> Iterator[Floats | Fault]:
         stream = self._stream(session, stages)
-        cutter = Cutter.over(session.signal, session.interruptions)
+        cutter = Cutter.over(session.read_signal(), session.interruptions)
         for sample in session.timeline.samples[ticks].tolist():
             stream.take(cutter.up_to(sample + 1))
             yield stream.latest()

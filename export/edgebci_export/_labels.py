@@ -38,16 +38,21 @@ def parse_classes(text: str) -> ClassMap:
 
 
 def classes_from_labels(recordings: Sequence[Recording]) -> ClassMap:
-    """For files whose labels are class names already. `rest/hands` is a kind of `rest`."""
+    return classes_from_names(
+        sorted({event.label for each in recordings for event in each.events if event.is_cue})
+    )
+
+
+def classes_from_names(found: list[str]) -> ClassMap:
+    """For labels that are class names already. `rest/hands` is a kind of `rest`."""
     classes: ClassMap = {}
-    found = sorted({event.label for each in recordings for event in each.events if event.is_cue})
     # Labels match in any case, so one spelling of each is enough.
     for label in {label_key(label): label for label in found}.values():
         classes.setdefault(_class_name(label.partition("/")[0] or label), []).append(label)
     if REST not in classes:
         raise InputError(
             f"say which labels are rest and which are walk, as in --classes rest=T0,walk=T2. "
-            f"{_describe(labels_in(recordings))}"
+            f"{_describe(found)}"
         )
     return _rest_first(classes)
 
@@ -57,7 +62,10 @@ def labels_in(recordings: Sequence[Recording]) -> list[str]:
 
 
 def check_labels_exist(classes: ClassMap, recordings: Sequence[Recording]) -> None:
-    found = labels_in(recordings)
+    check_labels_among(classes, labels_in(recordings))
+
+
+def check_labels_among(classes: ClassMap, found: list[str]) -> None:
     known = {label_key(label) for label in found}
     for name, labels in classes.items():
         if missing := [label for label in labels if label_key(label) not in known]:

@@ -99,6 +99,15 @@ def _with_base(document: dict[str, Any]) -> dict[str, Any]:
     return tables
 
 
+def has_option(options: Options, setting: str) -> bool:
+    tables = options.front_end, options.classifier, options.policy
+    return any(hasattr(table, _option_of(setting.partition("=")[0])) for table in tables)
+
+
+def _option_of(key: str) -> str:
+    return key.strip().rpartition(".")[2].replace("-", "_")
+
+
 def _apply(setting: str, tables: dict[str, Any]) -> None:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals:
@@ -116,7 +125,7 @@ def _apply(setting: str, tables: dict[str, Any]) -> None:
         for option, kind in field_types(options).items()
         if option != "kind"
     }
-    option = key.rpartition(".")[2].replace("-", "_")
+    option = _option_of(key)
     if option == "augment" and option not in homes:
         raise InputError(
             "augmentations change waveforms, so they go with the networks, overlap "

@@ -56,19 +56,23 @@ def score_accuracy(
     guesses = np.concatenate(likeliest)
     accuracy = float(np.mean([np.mean(guesses[targets == index] == index) for index in present]))
 
-    # Ticks within a trial are far from independent, so each trial counts as one observation.
-    # This many equally weighted trials would give a mean of recalls the same variance.
-    effective_trials = len(present) ** 2 / sum(1 / trials[classes[index]] for index in present)
+    observations = effective_trials([trials[classes[index]] for index in present])
     chance = 1 / len(classes)
-    luck = _Z_95 * math.sqrt(chance * (1 - chance) / effective_trials)
+    luck = _Z_95 * math.sqrt(chance * (1 - chance) / observations)
     return Accuracy(
         balanced_accuracy=accuracy,
-        interval=wilson_interval(accuracy, effective_trials),
+        interval=wilson_interval(accuracy, observations),
         chance=chance,
         chance_interval=[max(chance - luck, 0.0), min(chance + luck, 1.0)],
         trials=trials,
         method=method,
     )
+
+
+def effective_trials(counts: Sequence[int]) -> float:
+    """Ticks within a trial are far from independent, so each trial counts as one observation.
+    This many equally weighted trials would give the classes' mean recall the same variance."""
+    return len(counts) ** 2 / sum(1 / count for count in counts)
 
 
 def wilson_interval(share: float, trials: float) -> list[float]:

@@ -40,6 +40,11 @@ class Timeline:
         scored: NDArray[np.bool_] = self.targets != UNSCORED
         return scored
 
+    def only(self, ticks: NDArray[np.bool_]) -> "Timeline":
+        return Timeline(
+            self.rate, self.cues, self.samples[ticks], self.targets[ticks], self.trials[ticks]
+        )
+
 
 def make_timeline(recording: Recording, classes: ClassMap, end_s: float | None = None) -> Timeline:
     """Leaves out the lead-in, the reaction time after each cue, and labels with no class.

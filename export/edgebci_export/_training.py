@@ -10,29 +10,24 @@ import torch
 from threadpoolctl import threadpool_limits
 from torch import nn
 
-from edgebci._channels import find_rows, tidy
 from edgebci._decision import REST
-from edgebci._errors import InputError
 from edgebci._model import Model
-from edgebci._model.info import Calibration, ModelInfo, Training, Trigger
+from edgebci._model.info import Calibration, ModelInfo, Training
 from edgebci._recording import Amplifier, Recording
 from edgebci._stages import keeping_latest
 from edgebci._version import VERSION
 
 from ._cross_validation import cross_validate
-from ._dataset import Examples, Mask, Session, load_sessions
+from ._dataset import Examples, Mask, check_trials, load_sessions
 from ._evaluation import Evaluation, summarise
 from ._heads import Probabilities, apply_module
 from ._labels import ClassMap, check_labels_exist, classes_from_labels
-from ._methods import Fitted, Method, Task, method_for
+from ._methods import Fitted, Task, choose_electrodes, fit_checked, method_for, trigger_of
 from ._onnx_export import export_model, make_self_test, network_weights
-from ._options import Options
 from ._progress import Progress, step
 from ._recipe import Recipe
-from ._scoring import count_trials
 from ._switching import choose_policy, held_states
 
-MIN_TRIALS = 3
 _COMPARED_EXAMPLES, _LOGIT_TOLERANCE = 100, 1e-4
 
 
@@ -66,13 +61,11 @@ def train(
     classes = classes or classes_from_labels(recordings)
     check_labels_exist(classes, recordings)
     electrodes = (
-        initial.info.channels
-        if initial
-        else _choose_electrodes(recordings, method, options, channels)
+        initial.info.channels if initial else choose_electrodes(recordings, options, channels)
     )
-    trigger = _trigger(options)
+    trigger = trigger_of(options)
     sessions = load_sessions(recordings, electrodes, classes, trigger.end_s if trigger else None)
-    _check_trials(sessions, list(classes))
+    check_trials(sessions, list(classes))
     if REST not in classes and not trigger:
         warnings.warn(
             f"with no class {REST}, the model will always choose some movement", stacklevel=2
@@ -85,12 +78,7 @@ def train(
     weights = network_weights(initial) if initial else None
 
     def fit(mask: Mask) -> Fitted:
-        if missing := [name for at, name in enumerate(classes) if at not in examples.targets[mask]]:
-            raise InputError(
-                f"too few usable trials of {missing[0]} to learn from some and test on others; "
-                "add recordings in which the classes alternate"
-            )
-        return method.fit(Task(examples, mask, options, seed, weights))
+        return fit_checked(Task(examples, mask, options, seed, weights))
 
     # Sums split over threads round differently from one machine to the next.
     with threadpool_limits(1):
@@ -158,35 +146,3 @@ def _device_form(fitted: Fitted, examples: Examples) -> Fitted:
     if not difference <= _LOGIT_TOLERANCE * max(1, np.abs(expected).max()):
         raise RuntimeError(f"the rearranged network's logits are off by {difference:.2g}")
     return Fitted(stages, module, features)
-
-
-def _trigger(options: Options) -> Trigger | None:
-    front_end = options.front_end
-    if front_end.trigger == "sliding":
-        return None
-    return Trigger(front_end.offset_s + front_end.window_s, front_end.hold_s)
-
-
-def _choose_electrodes(
-    recordings: Sequence[Recording], method: Method, options: Options, allowed: Sequence[str] | None
-) -> list[str]:
-    first = recordings[0]
-    if allowed is not None:
-        find_rows(allowed, first.channels, user="--channels", source=first.name)
-        return method.electrodes(options, list(dict.fromkeys(map(tidy, allowed))), "--channels")
-    shared = [
-        name for name in first.channels if all(name in other.channels for other in recordings)
-    ]
-    return method.electrodes(
-        options, shared or first.channels, first.name if len(recordings) == 1 else "every recording"
-    )
-
-
-def _check_trials(sessions: Sequence[Session], classes: list[str]) -> None:
-    for name, count in count_trials([session.timeline for session in sessions], classes).items():
-        if count < MIN_TRIALS:
-            raise InputError(
-                f"too few trials: {name} has {count} that can be scored, and training needs "
-                f"{MIN_TRIALS} of each class. Add recordings, or for cues of under "
-                "a second use --set trigger=event"
-            )

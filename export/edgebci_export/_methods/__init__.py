@@ -11,7 +11,9 @@ import numpy as np
 from torch import Tensor, nn
 
 from edgebci._arrays import Floats, Indices
-from edgebci._channels import UNUSED
+from edgebci._channels import UNUSED, find_rows, tidy
+from edgebci._errors import InputError
+from edgebci._model.info import Trigger
 from edgebci._stages import Stage
 
 from .._dataset import Examples, Mask
@@ -80,6 +82,45 @@ class Method(Protocol):
 def method_for(options: Options) -> Method:
     name = options.front_end.kind.replace("-", "_")
     return cast(Method, importlib.import_module(f"{__name__}.{name}"))
+
+
+def fit_checked(task: Task) -> Fitted:
+    classes = task.examples.classes
+    if missing := [name for at, name in enumerate(classes) if at not in task.targets]:
+        raise InputError(
+            f"too few usable trials of {missing[0]} to learn from some and test on others; "
+            "add recordings in which the classes alternate"
+        )
+    return method_for(task.options).fit(task)
+
+
+def trigger_of(options: Options) -> Trigger | None:
+    front_end = options.front_end
+    if front_end.trigger == "sliding":
+        return None
+    return Trigger(front_end.offset_s + front_end.window_s, front_end.hold_s)
+
+
+class HasChannels(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def channels(self) -> list[str]: ...
+
+
+def choose_electrodes(
+    recordings: Sequence[HasChannels], options: Options, allowed: Sequence[str] | None
+) -> list[str]:
+    first, method = recordings[0], method_for(options)
+    if allowed is not None:
+        find_rows(allowed, first.channels, user="--channels", source=first.name)
+        return method.electrodes(options, list(dict.fromkeys(map(tidy, allowed))), "--channels")
+    shared = [
+        name for name in first.channels if all(name in other.channels for other in recordings)
+    ]
+    return method.electrodes(
+        options, shared or first.channels, first.name if len(recordings) == 1 else "every recording"
+    )
 
 
 def window_and_settling_s(options: Options) -> float:

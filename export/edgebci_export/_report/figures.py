@@ -1,4 +1,4 @@
-"""The report's pictures. Each figure's label is its text for readers who cannot see it."""
+"""The report's pictures."""
 
 import dataclasses
 from pathlib import Path
@@ -14,6 +14,7 @@ from edgebci._errors import printable
 from edgebci._model import ModelInfo
 
 from .._evaluation import Evaluation
+from .._html import new_figure
 from .._recording_plot import COLOURS
 from .._scoring import latencies_s
 from .._switching import START_PS, Track, score_policy
@@ -23,19 +24,13 @@ _PLOTTED_S = 300
 _OTHER = "#bbbbbb"
 
 
-def _figure(label: str, height: float) -> Figure:
-    figure = Figure(figsize=(9, height), layout="constrained")
-    figure.set_label(label)
-    return figure
-
-
 def _colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
 def probabilities(info: ModelInfo, track: Track, states: Indices) -> Figure:
     name, line = printable(Path(track.name).name), track.timeline
-    figure = _figure(f"The probability of each class over time in {name}, against the cues", 2.3)
+    figure = new_figure(f"The probability of each class over time in {name}, against the cues", 2.3)
     axes, time_s = figure.subplots(), line.samples / line.rate
     for cue in line.cues:
         if cue.target and cue.event.start < _PLOTTED_S * line.rate:
@@ -74,7 +69,7 @@ def probabilities(info: ModelInfo, track: Track, states: Indices) -> Figure:
 
 
 def trade_off(info: ModelInfo, result: Evaluation) -> Figure:
-    figure = _figure(
+    figure = new_figure(
         "Hits against false starts for each threshold, and the latency of each hit", 3.2
     )
     curve, delays = figure.subplots(1, 2)
@@ -110,7 +105,7 @@ def time_frequency(info: ModelInfo, physiology: Physiology) -> Figure:
         printable, (info.classes[0], info.classes[-1], info.channels[physiology.row])
     )
     title = f"Power at {electrode} around the cues for {last}, against {first}"
-    figure = _figure(title, 3)
+    figure = new_figure(title, 3)
     axes, reach = figure.subplots(), max(3.0, float(np.abs(physiology.change_db).max()))
     mesh = axes.pcolormesh(
         TIMES_S, FREQS_HZ, physiology.change_db, cmap="RdBu_r", vmin=-reach, vmax=reach
@@ -122,7 +117,7 @@ def time_frequency(info: ModelInfo, physiology: Physiology) -> Figure:
 
 
 def scalp_patterns(info: ModelInfo, physiology: Physiology) -> Figure:
-    figure = _figure("How each band's power at each electrode follows the output", 2.6)
+    figure = new_figure("How each band's power at each electrode follows the output", 2.6)
     placed = {row: at for row, name in enumerate(info.channels) if (at := place(name))}
     # A few channels with no known place are left out. If most have none, all stand in rows.
     on_head, side = 2 * len(placed) > len(info.channels), int(np.ceil(len(info.channels) ** 0.5))

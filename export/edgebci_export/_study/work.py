@@ -1,0 +1,173 @@
+"""Does one job. It holds one person's signal at a time, and a pool of bounded size."""
+
+import contextlib
+import dataclasses
+import functools
+import operator
+import warnings
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import torch
+from threadpoolctl import threadpool_limits
+from torch import Tensor, nn
+
+from edgebci._arrays import Floats
+from edgebci._errors import InputError
+from edgebci._stages import Stage
+
+from .._dataset import Examples, Mask, Session, check_trials, load_sessions
+from .._folds import Fold, Masks
+from .._heads import apply_module
+from .._methods import Fitted, Task, choose_electrodes, fit_checked, method_for, trigger_of
+from .._options import Network
+from .._timeline import Timeline
+from . import splits
+from .cohort import Person, Run
+from .outcome import Outcome, Tally
+from .plan import Job
+
+_POOLED_TRIALS, _POOLED_TICKS = 2500, 10_000
+
+
+def do(job: Job) -> Outcome:
+    # Sums split over threads round differently from one machine to the next.
+    torch.set_num_threads(1)
+    with threadpool_limits(1):
+        return _Work(job).do()
+
+
+@dataclasses.dataclass(frozen=True)
+class _Shared:
+    """A model of several people, without the examples that it learned from."""
+
+    stages: list[Stage]
+    module: nn.Module
+
+
+class _Work:
+    def __init__(self, job: Job) -> None:
+        self._job, self._options, self._outcome = job, job.variant.options, Outcome()
+        self._method = method_for(self._options)
+        self._trigger = trigger_of(self._options)
+        self._warmup_s = self._method.warmup_s(self._options)
+        runs = [run for person in [*job.tested, *job.pooled] for run in person.runs]
+        self._electrodes = choose_electrodes(runs, self._options, job.design.channels)
+        self._reference = next(filter(None, (run.reference for run in reversed(runs))), None)
+
+    def do(self) -> Outcome:
+        shared = self._fit_shared() if self._job.pooled else None
+        for person in self._job.tested:
+            with self._noting(person.name):
+                try:
+                    self._outcome.tallies[person.name] = self._test(person, shared)
+                except InputError as error:
+                    self._outcome.errors[person.name] = str(error)
+        return self._outcome
+
+    @contextlib.contextmanager
+    def _noting(self, name: str) -> Iterator[None]:
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+            yield
+        if texts := [str(each.message) for each in caught or () if each.category is UserWarning]:
+            earlier = self._outcome.warnings.get(name, [])
+            self._outcome.warnings[name] = list(dict.fromkeys([*earlier, *texts]))
+
+    def _test(self, person: Person, shared: _Shared | None) -> Tally:
+        sessions = self._load(person)
+        lines, examples = [session.timeline for session in sessions], self._examples(sessions)
+        if shared and self._job.protocol != "fine-tune":
+            test = self._pooled_fold(lines).test or [line.scored for line in lines]
+            return _tally(lines, examples, test, shared.module, examples.features(shared.stages))
+        check_trials(sessions, examples.classes)
+        weights = list(shared.module.children())[-1].state_dict() if shared else None
+        tallies = []
+        for fold in self._folds(lines):
+            if any(mask.any() for mask in fold.test):
+                fitted = self._fit(examples, examples.gather(fold.train), weights)
+                tallies.append(_tally(lines, examples, fold.test, fitted.module, fitted.features))
+        return functools.reduce(operator.add, tallies)
+
+    def _load(self, person: Person) -> list[Session]:
+        recordings = [run.open() for run in person.runs]
+        end_s = self._trigger.end_s if self._trigger else None
+        return load_sessions(recordings, self._electrodes, self._job.classes, end_s)
+
+    def _examples(self, sessions: Sequence[Session]) -> Examples:
+        classes = list(self._job.classes)
+        return Examples(sessions, self._electrodes, self._reference, classes, self._warmup_s)
+
+    def _folds(self, lines: Sequence[Timeline]) -> list[Fold]:
+        split = splits.by_run if self._job.protocol == "runs" else splits.by_trial
+        gap_s = self._options.front_end.window_s if self._trigger else self._warmup_s
+        return split(lines, self._job.design, gap_s)
+
+    def _pooled_fold(self, lines: Sequence[Timeline]) -> Fold:
+        """Where whole people are held out, all of the others' ticks train."""
+        if self._job.fold is None:
+            return Fold([line.scored for line in lines], [])
+        return self._folds(lines)[self._job.fold]
+
+    def _fit(self, examples: Examples, train: Mask, weights: dict[str, Tensor] | None) -> Fitted:
+        options = self._options
+        if isinstance(options.front_end, Network) and not weights:
+            front_end = dataclasses.replace(options.front_end, freeze=0)
+            options = dataclasses.replace(options, front_end=front_end)
+        return fit_checked(Task(examples, train, options, self._job.design.seed, weights))
+
+    def _fit_shared(self) -> _Shared:
+        rng, people = np.random.default_rng(self._job.design.seed), self._job.pooled
+        pool = self._job.design.pool or (_POOLED_TRIALS if self._trigger else _POOLED_TICKS)
+        sessions = []
+        for person in people:
+            with self._noting(person.name):
+                try:
+                    sessions += self._share_of(person, max(pool // len(people), 1), rng)
+                except InputError as error:
+                    warnings.warn(f"left out of the shared model: {error}", stacklevel=2)
+        if not sessions:
+            raise InputError("nobody has a usable trial for the shared model")
+        with self._noting(""):
+            examples = self._examples(sessions)
+            # A network validates on the last trials, which would all be the last people's.
+            examples.trials = rng.permutation(examples.trials.max() + 1)[examples.trials]
+            fitted = self._fit(examples, examples.targets >= 0, None)
+        return _Shared(fitted.stages, fitted.module)
+
+    def _share_of(self, person: Person, most: int, rng: np.random.Generator) -> list[Session]:
+        """Sessions with only the ticks that join the pool, whose signal stays on the disk."""
+        sessions = self._load(person)
+        examples = self._examples(sessions)
+        usable = np.concatenate(examples.ticks)
+        train = np.concatenate(self._pooled_fold([each.timeline for each in sessions]).train)
+        chosen = np.zeros_like(usable)
+        chosen[rng.permutation(np.flatnonzero(usable & train))[:most]] = True
+        parts = np.split(chosen, np.cumsum([len(ticks) for ticks in examples.ticks])[:-1])
+        return [
+            dataclasses.replace(
+                session,
+                read_signal=functools.partial(_read, run, self._electrodes),
+                timeline=session.timeline.only(ticks),
+            )
+            for session, run, ticks in zip(sessions, person.runs, parts, strict=True)
+            if ticks.any()
+        ]
+
+
+def _read(run: Run, electrodes: Sequence[str]) -> Floats:
+    return run.open().read(electrodes)
+
+
+def _tally(
+    lines: Sequence[Timeline], examples: Examples, test: Masks, module: nn.Module, features: Floats
+) -> Tally:
+    classes = len(examples.classes)
+    confusion = np.zeros((classes, classes + 1), np.int64)
+    if (held := examples.gather(test)).any():
+        guesses = apply_module(module, features[held]).argmax(axis=1)
+        np.add.at(confusion, (examples.targets[held], guesses), 1)
+    trials = np.zeros(classes, np.int64)
+    for line, ticks, usable in zip(lines, test, examples.ticks, strict=True):
+        confusion[:, -1] += np.bincount(line.targets[ticks & ~usable], minlength=classes)
+        trials += [len(np.unique(line.trials[ticks & (line.targets == n)])) for n in range(classes)]
+    return Tally(confusion.tolist(), trials.tolist())
