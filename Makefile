@@ -6,7 +6,7 @@ PIP := $(BIN)/pip install --no-compile --quiet --disable-pip-version-check --con
 unexport PYTHONDONTWRITEBYTECODE
 CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
 
-.PHONY: demo test lint bench instructions peak peers latency scores deadlines soak long-recording recipe-scores prior demo-model dev clean
+.PHONY: demo test lint bench instructions peak peers latency scores deadlines soak long-recording recipe-scores study-scaling prior demo-model dev clean
 
 demo: .venv/core-built
 	$(BIN)/edgebci demo
@@ -43,7 +43,7 @@ peers: dev
 scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/physionet_scores.py
 
-latency deadlines soak long-recording recipe-scores: dev
+latency deadlines soak long-recording recipe-scores study-scaling: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/$(subst -,_,$@).py
 
 prior: dev

@@ -9,6 +9,7 @@ from ._arrays import Floats
 from ._decision import REST, Fault
 from ._errors import InputError
 from ._features import FeatureStream
+from ._label_names import label_key
 from ._matrices import mean_of, on_eigenvalues, whitener
 from ._model import Model, self_test
 from ._model.file import with_info
@@ -85,9 +86,9 @@ def _covariances(
     )
     length = recording.samples - recording.padding
     cutter = Cutter.over(signal[:, :length], recording.interruptions)
-    labels = {label.casefold() for label in [REST, *info.training.labels.get(REST, [])]}
+    labels = {label_key(label) for label in [REST, *info.training.labels.get(REST, [])]}
     rests = (
-        [event for event in recording.events if event.label.casefold() in labels]
+        [event for event in recording.events if label_key(event.label) in labels]
         if only_rest
         else []
     )

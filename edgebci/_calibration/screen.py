@@ -8,6 +8,7 @@ from pyfiglet import Figlet
 
 from .._decision import REST
 from .._errors import printable
+from .._label_names import label_parts
 from .._outputs.line_writer import LineWriter
 from .._quality import Quality
 from .protocol import Cue
@@ -65,7 +66,7 @@ class Screen:
         if self._shown == (state := (number, math.ceil(left_s), trouble, size)):
             return
         self._shown = state
-        word = self._large(cue.label.rpartition("/")[2].upper(), size.columns)
+        word = self._large(label_parts(cue.label)[-1].upper(), size.columns)
         lines = [
             *word,
             "",

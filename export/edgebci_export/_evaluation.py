@@ -12,12 +12,13 @@ from edgebci import Decision, Decoder
 from edgebci._arrays import Indices
 from edgebci._decision import REST
 from edgebci._errors import InputError
+from edgebci._label_names import label_key
 from edgebci._model import Model
 from edgebci._model.info import Accuracy
 from edgebci._pieces import Pieces
 from edgebci._recording import Recording
 
-from ._labels import ClassMap, check_labels_exist, class_indices, label_key, labels_in
+from ._labels import ClassMap, check_labels_exist, class_indices, labels_in
 from ._replay import fingerprint, latest_at
 from ._scoring import (
     SwitchScore,

@@ -1,25 +1,17 @@
 """Which event labels stand for which class."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from edgebci._decision import REST
 from edgebci._errors import InputError
+from edgebci._label_names import label_key, label_parts
 from edgebci._model.info import MAX_CLASSES
 from edgebci._recording import Recording
 
 # Class name to event labels, with any rest first.
 ClassMap: TypeAlias = dict[str, list[str]]
-
-
-_MARKER_TYPE = re.compile(r"^(stimulus|response|comment|event)/")
-
-
-def label_key(label: str) -> str:
-    """Labels match in any case and spacing, with or without a BrainVision marker's type."""
-    return _MARKER_TYPE.sub("", "".join(label.casefold().split()))
 
 
 def parse_classes(text: str) -> ClassMap:
@@ -48,7 +40,7 @@ def classes_from_names(found: list[str]) -> ClassMap:
     classes: ClassMap = {}
     # Labels match in any case, so one spelling of each is enough.
     for label in {label_key(label): label for label in found}.values():
-        classes.setdefault(_class_name(label.partition("/")[0] or label), []).append(label)
+        classes.setdefault(_class_name(label_parts(label)[0] or label), []).append(label)
     if REST not in classes:
         raise InputError(
             f"say which labels are rest and which are walk, as in --classes rest=T0,walk=T2. "

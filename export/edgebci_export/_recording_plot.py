@@ -16,10 +16,11 @@ from edgebci._channels import find_rows, neighbours, place
 from edgebci._decision import REST
 from edgebci._errors import printable
 from edgebci._files import write_atomically
+from edgebci._label_names import label_key
 from edgebci._quality import power_spectrum
 from edgebci._recording import Event, Recording
 
-from ._labels import check_labels_exist, label_key, parse_classes
+from ._labels import check_labels_exist, parse_classes
 
 _TRACES, _SPECTRA, _CLASSES = 8, 3, 8
 _TRACE_S, _SPECTRUM_SECONDS, _BAND_HZ = 30, 300, (1, 45)

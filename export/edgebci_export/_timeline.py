@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgebci._arrays import Indices
+from edgebci._label_names import label_key
 from edgebci._model.info import Trigger
 from edgebci._recording import Event, Recording
 
-from ._labels import ClassMap, class_indices, label_key
+from ._labels import ClassMap, class_indices
 
 TICK_S = 0.1
 REACTION_S = 1.0

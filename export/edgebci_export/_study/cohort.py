@@ -12,9 +12,10 @@ from typing import NamedTuple
 from edgebci._errors import DeviceError, InputError
 from edgebci._formats import read_recording
 from edgebci._formats.options import ReadOptions
+from edgebci._label_names import label_key
 from edgebci._recording import Recording
 
-from .._labels import ClassMap, class_indices, label_key
+from .._labels import ClassMap, class_indices
 from .._readers import read_with_library
 from .._replay import fingerprint
 
