@@ -4,9 +4,11 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --no-compile --quiet --disable-pip-version-check --constraint constraints.txt
 # Then each of the many processes that the tests start would compile what it imports.
 unexport PYTHONDONTWRITEBYTECODE
+# LSL multicasts, so whatever uses it gets a network with nothing but loopback.
+ISOLATED := PYTHONPATH=tests unshare --map-root-user --net $(BIN)/python -P tests/support/namespace.py $(BIN)/python
 CORE := setup.py pyproject.toml $(wildcard csrc/*.[ch] csrc/*/*.h edgebci/*.pyx edgebci/*.pxd)
 
-.PHONY: demo test lint bench instructions peak peers latency scores deadlines soak long-recording recipe-scores study-scaling prior demo-model dev clean
+.PHONY: demo test lint bench instructions peak peers latency scores deadlines soak long-recording recipe-scores study-scaling monitor-load screenshot lsl-score tutorial prior demo-model dev clean
 
 demo: .venv/core-built
 	$(BIN)/edgebci demo
@@ -15,6 +17,9 @@ dev: .venv/dev-installed .venv/core-built
 
 test: dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(PYTEST_FLAGS)
+
+tutorial: dev
+	$(BIN)/pytest tests/tutorial/walkthrough.py $(PYTEST_FLAGS)
 
 lint: dev
 	$(BIN)/ruff format --check .
@@ -37,13 +42,15 @@ peak:
 
 peers: dev
 	$(PIP) mne-lsl ezmsg-sigproc
-	PYTHONPATH=tests unshare --map-root-user --net $(BIN)/python -P tests/support/namespace.py \
-		$(BIN)/python benchmarks/streaming_filters.py
+	$(ISOLATED) benchmarks/streaming_filters.py
+
+lsl-score: dev
+	$(ISOLATED) benchmarks/lsl_score.py
 
 scores: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/physionet_scores.py
 
-latency deadlines soak long-recording recipe-scores study-scaling: dev
+latency deadlines soak long-recording recipe-scores study-scaling monitor-load screenshot: dev
 	PYTHONPATH=tests $(BIN)/python benchmarks/$(subst -,_,$@).py
 
 prior: dev

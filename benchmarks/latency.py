@@ -8,6 +8,7 @@ import time
 import zlib
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -47,12 +48,18 @@ def by_position(times_us, recipe):
     return np.median(times_us[: len(times_us) // period * period].reshape(-1, period), axis=0)
 
 
+class LiveRun(NamedTuple):
+    times_us: np.ndarray
+    """From each packet's write to the arrival of its decision."""
+    decoding_us: list[int]
+    summary: str
+
+
 def live_run(model, *flags):
-    """From each packet's write to the arrival of its decision, in microseconds; and a summary."""
     signal = Simulator(1, EIGHT).read((LIVE_S + 20) * RATE)
     with FakeCyton(signal) as cyton, Pty() as receiver:
         source = ["--board", "cyton", "--port", cyton.port, "--wiring", ",".join(EIGHT)]
-        started_s, arrivals_s, first = time.monotonic(), {}, None
+        started_s, arrivals_s, decoding_us, first = time.monotonic(), {}, [], None
         outputs = ["--serial", receiver.port, "--json"]
         with started("run", "--model", model, *source, *outputs, *flags) as process:
             process.stdout.readline()
@@ -61,6 +68,7 @@ def live_run(model, *flags):
                 now_s, decision = time.monotonic(), json.loads(line)
                 if decision["p"]:
                     arrivals_s[decision["sample"]] = now_s
+                    decoding_us.append(decision["latency_us"])
                     first = first or (now_s, cpu_s(process.pid))
                     if now_s > first[0] + LIVE_S:
                         break
@@ -68,7 +76,8 @@ def live_run(model, *flags):
             status = Path(f"/proc/{process.pid}/status").read_text()
     peak_mb = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
     times_us = 1e6 * np.array([at - cyton.written_s[n] for n, at in arrivals_s.items()])
-    return times_us, f"{share:.1%} of a core, {peak_mb:.0f} MB, ready in {ready_s:.2f} s"
+    summary = f"{share:.1%} of a core, {peak_mb:.0f} MB, ready in {ready_s:.2f} s"
+    return LiveRun(times_us, decoding_us, summary)
 
 
 def describe(times_us):
@@ -103,6 +112,6 @@ if __name__ == "__main__":
         print(f"with interrupts taken out: {describe(by_position(in_decoder[recipe], recipe))}")
         control = cpu_us_of_each(fixed_work(np.median(in_decoder[recipe])), calls)
         print(f"the machine's own tail: {describe(control)}")
-        live[recipe], summary = live_run(files("edgebci") / name)
+        live[recipe], _, summary = live_run(files("edgebci") / name)
         print(f"{recipe}, packet to output: {describe(live[recipe])}; {summary}")
     draw({"CPU time of a decision": in_decoder, "From packet to output": live})

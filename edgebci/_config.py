@@ -25,9 +25,14 @@ class Config:
     wiring: list[str] | None = None
     reference: str | None = None
     markers: str | None = None
+    lsl: str | None = None
+    lsl_markers: str | None = None
+    unit: str | None = None
 
     toggle: bool = False
     json: bool = False
+    monitor: str | None = None
+    lsl_out: str | None = None
     serial: str | None = None
     baud: Annotated[int, Between(300, 4_000_000)] | None = None
     serial_chars: dict[str, str] | None = None
@@ -54,7 +59,11 @@ def read_config(path: Path) -> Config:
             table["wiring"] = [name.strip() for name in wiring.split(",")]
         if isinstance(options := table.get("board_option"), dict):
             table["board_option"] = {k: str(v) if type(v) is int else v for k, v in options.items()}
+        if type(table.get("monitor")) is int:
+            table["monitor"] = str(table["monitor"])
         config = parse(Config, table)
+        if config.board and config.lsl:
+            raise InputError("board and lsl are two sources; keep one")
         for key, value in table.items():
             if value == "" or (key == "wiring" and not (value and all(value))):
                 raise InputError(f"{key} has an empty value; fill it in or remove the key")

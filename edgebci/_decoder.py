@@ -127,6 +127,9 @@ class Decoder:
             decisions.append(decision)
         return decisions
 
+    def _evidence(self) -> dict[str, float] | None:
+        return dict(zip(self._states, self._switch.evidence(), strict=False)) or None
+
     def _rest(self, sample: int, fault: Fault) -> Decision:
         self._switch.reset()
         return rest_for(fault, sample, self._rate)

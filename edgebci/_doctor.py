@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import platform
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Literal
@@ -14,6 +14,8 @@ from . import _core
 from ._classifier import import_onnxruntime
 from ._config import Config
 from ._errors import DeviceError, InputError
+from ._extras import require_extra
+from ._lsl import load_pylsl
 from ._model import load_model, parse_model, self_test
 
 
@@ -32,6 +34,10 @@ def examine(config: Config, sys_folder: Path = Path("/sys")) -> Iterator[Finding
     if config.model:
         yield _model(Path(config.model))
     yield _brainflow(needed=config.board is not None)
+    if config.monitor:
+        yield _extra("Monitor", lambda: require_extra("monitor", "--monitor"))
+    if config.lsl or config.lsl_out:
+        yield _extra("LSL", load_pylsl)
     named = [port for port in (config.port, config.serial) if port]
     ports = named or [port.device for port in comports()]
     if not ports:
@@ -84,6 +90,15 @@ def _brainflow(needed: bool) -> Finding:
         detail = "its libraries do not load; replay and the simulator work without them"
         return _trouble("BrainFlow", needed, detail, str(error))
     return Finding("BrainFlow", "ok", "its libraries load")
+
+
+def _extra(check: str, load: Callable[[], object]) -> Finding:
+    try:
+        load()
+    except DeviceError as error:
+        detail, _, fix = str(error).partition(". ")
+        return Finding(check, "failed", detail, fix)
+    return Finding(check, "ok", "it is installed")
 
 
 def _port(port: str, needed: bool) -> Finding:

@@ -40,7 +40,7 @@ class EpochQueue:
         steps: list[Epoch | tuple[int, Floats | Fault]] = []
         for piece in pieces:
             if isinstance(piece, Mark):
-                self.mark(self.stream.next_sample, piece.label)
+                self.mark(self.stream.next_sample + piece.offset, piece.label)
             elif isinstance(piece, Break):
                 steps += self.stream.take([piece])
                 steps += self._ended(piece.fault)

@@ -7,6 +7,8 @@ from ._errors import DeviceError
 _MODULES = {
     "train": ("torch", "onnx", "onnxscript", "sklearn"),
     "dask": ("distributed",),
+    "monitor": ("websockets",),
+    "lsl": ("pylsl",),
 }
 
 

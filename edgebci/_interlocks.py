@@ -27,7 +27,7 @@ class Interlocks:
         self._max_walk_s = max_walk_s
         self._latch = latch or start_latched
         self._latched = start_latched
-        self._rearm_asked = False
+        self._rearm_asked = self._stop_asked = False
         self._has_estimated = False
         self._until_rest: str | None = None
         self._rested_s = 0.0
@@ -38,6 +38,14 @@ class Interlocks:
         """Safe in a signal handler. It does nothing while the cause lasts."""
         self._rearm_asked = True
 
+    def latch_now(self) -> None:
+        """With `latch` or without."""
+        self._stop_asked = True
+
+    @property
+    def latched(self) -> bool:
+        return self._latched
+
     def apply(self, decisions: list[Decision]) -> list[Decision]:
         if self._rearm_asked:
             self._rearm_asked = self._latched = False
@@ -46,10 +54,11 @@ class Interlocks:
             if applies():
                 held = name
                 break
-        if held and held != self._held and not decisions:
-            # An emergency stop does not wait for a sample.
+        if not decisions and (self._stop_asked or (held and held != self._held)):
+            # A stop does not wait for a sample.
             decisions = [dataclasses.replace(self._latest, event=None)]
-        self._held = held
+        self._latched |= self._stop_asked
+        self._held, self._stop_asked = held, False
         return [self._restrain(decision, held) for decision in decisions]
 
     def _restrain(self, decision: Decision, held: str | None) -> Decision:

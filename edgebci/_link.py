@@ -12,7 +12,7 @@ from ._sources import Source
 
 # How far the decisions may trail the person, whether samples stop, go missing or wait for us.
 BEHIND_S = 0.2
-_BACKLOG_S = 0.5
+BACKLOG_S = 0.5
 _FIRST_SAMPLE_S = 2.0
 # An amplifier's true rate may be this far below its nominal one.
 _RATE_TOLERANCE = 0.1
@@ -39,7 +39,7 @@ class Link:
             return self._wait(pieces is not None, now_s)
 
         received_s = sum(run.shape[1] for run in runs) / self._source.rate
-        if self._real_time and (turn_s > BEHIND_S or received_s > _BACKLOG_S):
+        if self._real_time and (turn_s > BEHIND_S or received_s > BACKLOG_S):
             marks = [piece for piece in pieces if isinstance(piece, Mark)]
             pieces = [*marks, Break(LATE.fault, np.hstack(runs))]
         if any(isinstance(piece, Break) for piece in pieces):

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from ._clock import Clock
+from ._decision import Decision
 from ._decoder import Decoder
 from ._interlocks import Interlocks
 from ._link import LATE, Link
 from ._outputs import Output
+from ._pieces import Pieces
 from ._realtime import without_garbage_collection
 from ._saver import Saver
 from ._sources import Source
@@ -21,6 +23,7 @@ def run_loop(
     clock: Clock,
     should_stop: Callable[[], bool],
     saver: Saver | None = None,
+    watch: Callable[[Pieces, Sequence[Decision], float], None] | None = None,
 ) -> None:
     """Runs until the source ends or it is told to stop. Closing an output puts it to rest."""
     link = Link(source, clock)
@@ -38,5 +41,7 @@ def run_loop(
             output.send(decisions, now_s)
         if saver:
             saver.keep(pieces, decisions)
+        if watch:
+            watch(pieces, decisions, now_s)
         if source.poll_s:
             clock.sleep(source.poll_s)

@@ -18,10 +18,11 @@ class Break(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """An event at the next sample."""
+    """An event at the next sample, or `offset` samples from it."""
 
     label: str
     length: int = 0
+    offset: int = 0
 
 
 Pieces: TypeAlias = list[Floats | Break | Mark]

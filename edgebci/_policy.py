@@ -75,6 +75,10 @@ class Switch:
             old + share * (math.log(max(new, _LEAST_P)) - old)
             for old, new in zip(self._evidence, p, strict=True)
         ]
+        return self.evidence()
+
+    def evidence(self) -> list[float]:
+        """What the thresholds act on, or nothing if that is the probabilities themselves."""
         odds = [math.exp(each) for each in self._evidence]
         total = sum(odds)
         return [each / total for each in odds]

@@ -14,6 +14,15 @@ _EEG_HZ, _MAINS_HZ = (2, 40), ((48, 52), (58, 62))
 _NOISY_UV = _HUMMING_UV = 100.0
 _BROKEN_SHARE = 0.25
 
+ADVICE = {
+    "ok": "",
+    "flat": "no signal: check its lead",
+    "railed": "no contact: press it down or add gel",
+    "nan": "no signal: check the amplifier",
+    "noisy": "press it down or add gel, and relax the jaw",
+    "mains": "add gel, and move away from power cables",
+}
+
 
 @dataclass(frozen=True)
 class Quality:

@@ -113,7 +113,8 @@ class Saver:
                 self._writer.annotate(note, decision.sample)
         for piece in pieces:
             if isinstance(piece, Mark):
-                self._writer.annotate(piece.label, self._writer.samples, piece.length)
+                sample = max(self._writer.samples + piece.offset, 0)
+                self._writer.annotate(own_annotations.cue_note(piece.label), sample, piece.length)
                 continue
             samples: Floats | None = piece.dropped if isinstance(piece, Break) else piece
             count = 0 if samples is None else samples.shape[1]

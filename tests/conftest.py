@@ -1,9 +1,13 @@
+import sys
+
 import pytest
 from hypothesis import settings
 
 from edgebci import _core
+from support import namespace
 from support.cli import edgebci
 from support.data import physionet
+from support.tools import call
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -20,6 +24,19 @@ def pytest_runtest_makereport(item):
         report.outcome = "failed"
         report.longrepr = f"skipped, which --no-skips forbids: {report.longrepr[2]}"
     return report
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """A test marked `isolated` runs again in a namespace with nothing but loopback."""
+    if not pyfuncitem.get_closest_marker("isolated") or namespace.is_inside():
+        return None
+    if not namespace.is_available():
+        pytest.skip("unshare cannot make a network namespace here")
+    flags = ("-q", "--no-skips", "--tb=short", "-p", "no:cacheprovider", "-p", "no:benchmark")
+    command = namespace.isolated(sys.executable, "-m", "pytest", *flags, pyfuncitem.nodeid)
+    call(*command, cwd=pyfuncitem.config.rootpath)
+    return True
 
 
 @pytest.fixture(params=["fastest", "baseline"])

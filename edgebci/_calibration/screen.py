@@ -10,20 +10,12 @@ from .._decision import REST
 from .._errors import printable
 from .._label_names import label_parts
 from .._outputs.line_writer import LineWriter
-from .._quality import Quality
+from .._quality import ADVICE, Quality
 from .protocol import Cue
 
 # The other screen, with no cursor and no wrapping; and back.
 _ENTER, _LEAVE = "\x1b[?1049h\x1b[?25l\x1b[?7l", "\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l"
 _PLAIN, _AT_REST, _MOVING = "\x1b[0m", "\x1b[97;44m", "\x1b[30;102m"
-_ADVICE = {
-    "ok": "",
-    "flat": "no signal: check its lead",
-    "railed": "no contact: press it down or add gel",
-    "nan": "no signal: check the amplifier",
-    "noisy": "press it down or add gel, and relax the jaw",
-    "mains": "add gel, and move away from power cables",
-}
 
 
 def quality_lines(qualities: Mapping[str, Quality]) -> list[str]:
@@ -32,7 +24,7 @@ def quality_lines(qualities: Mapping[str, Quality]) -> list[str]:
         *(
             (
                 f"{printable(name):16} {q.amplitude_uv:8.0f} {q.mains_uv:9.0f}   "
-                f"{q.verdict:7} {_ADVICE[q.verdict]}"
+                f"{q.verdict:7} {ADVICE[q.verdict]}"
             ).rstrip()
             for name, q in qualities.items()
         ),
@@ -53,7 +45,9 @@ class Screen:
         ordered = dict(sorted(qualities.items(), key=lambda item: item[1].verdict == "ok"))
         room = shutil.get_terminal_size().lines - 4
         table = quality_lines(qualities if len(qualities) < room else ordered)[:room]
-        self._draw(_PLAIN, ["Electrode check", "", *(table if qualities else []), "", prompt])
+        self._draw(
+            _PLAIN, ["Electrode check", "", *(table if qualities else []), "", printable(prompt)]
+        )
 
     def show_cue(self, cue: Cue, number: int, total: int, left_s: float, trouble: str) -> None:
         if not self._live and number != self._announced:

@@ -1,7 +1,8 @@
 """Reads the source through the check and the cues. Time is counted in samples throughout."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -19,6 +20,16 @@ CHECK_S = 3
 _ASSESS_EVERY_S = 0.5
 
 
+class Watcher(Protocol):
+    """Another screen, which sees the signal too and can stop the session."""
+
+    stopped: bool
+
+    def watch(self, pieces: Pieces, now_s: float) -> None: ...
+    def show_check(self, qualities: Mapping[str, Quality], prompt: str) -> None: ...
+    def show_cue(self, cue: Cue, number: int, total: int, left_s: float, trouble: str) -> None: ...
+
+
 class Session:
     def __init__(
         self,
@@ -27,13 +38,12 @@ class Session:
         screen: Screen,
         clock: Clock,
         should_stop: Callable[[], bool],
+        watcher: Watcher | None = None,
     ) -> None:
-        self._source, self._screen, self._clock, self._should_stop = (
-            source,
-            screen,
-            clock,
-            should_stop,
-        )
+        self._source, self._clock, self._should_stop = source, clock, should_stop
+        self._watcher = watcher
+        self._screens: list[Screen | Watcher] = [screen, watcher] if watcher else [screen]
+        self._checked: object = None
         self._link = Link(source, clock)
         watched = set(without(reference, source.channels)) - {UNUSED}
         self._rows = [row for row, name in enumerate(source.channels) if name in watched]
@@ -43,24 +53,44 @@ class Session:
         self._carried: Pieces = []
         self.qualities: dict[str, Quality] = {}
 
-    def check_electrodes(self, is_confirmed: Callable[[], bool] | None) -> bool:
-        """For `CHECK_S` exactly, or until `is_confirmed`. False if it was stopped first."""
+    def check_electrodes(self, ways_on: Mapping[str, Callable[[], bool]]) -> bool:
+        """Until one of these is pressed, or with none for `CHECK_S` exactly. False if it was
+        stopped first."""
         length = round(CHECK_S * self._source.rate)
-        prompt = "Press Enter when all are ok." if is_confirmed else "The cues start in a moment."
-        shown = None
+        prompt = f"Press {' or '.join(ways_on)} when all are ok."
         for pieces in self._turns():
-            if shown != (shown := (self._assessed_at, self._silent)):
-                waiting = self._silent or not self.qualities
-                self._screen.show_check(
-                    self.qualities, "Waiting for signal..." if waiting else prompt
-                )
-            if is_confirmed is None and self._received >= length:
+            self._show_check(prompt if ways_on else "The cues start in a moment.")
+            if not ways_on and self._received >= length:
                 run = np.hstack(samples_of(pieces))
                 self._carried = [run[:, run.shape[1] - (self._received - length) :]]
                 return True
-            if is_confirmed and is_confirmed() and self.qualities:
+            if any(was_pressed() for was_pressed in ways_on.values()) and self.qualities:
                 return True
         return False
+
+    def follow(self, duration_s: float, saver: Saver) -> int:
+        """Records while another program gives the cues. Returns how many samples were kept."""
+        rate, position = self._source.rate, 0
+        length = round(min(duration_s, 1e9) * rate)
+        for pieces in self._turns():
+            pieces, count = _first(pieces, length - position)
+            saver.keep(pieces)
+            if (position := position + count) >= length:
+                break
+            cue = self._source.cue_at(position)
+            latest = f"The latest marker is {cue}." if cue else "No marker has come yet."
+            self._show_check(f"Recorded {position / rate:.0f} s. {latest}")
+        return position
+
+    def _show_check(self, prompt: str) -> None:
+        if self._checked != (checked := (self._assessed_at, self._silent)):
+            self._checked, waiting = checked, self._silent or not self.qualities
+            for screen in self._screens:
+                screen.show_check(self.qualities, "Waiting for signal..." if waiting else prompt)
+
+    def _show_cue(self, cues: Sequence[Cue], number: int, left_s: float) -> None:
+        for screen in self._screens:
+            screen.show_cue(cues[number - 1], number, len(cues), left_s, self._trouble())
 
     def record(self, cues: Sequence[Cue], saver: Saver) -> int:
         """Returns how many samples were kept."""
@@ -73,14 +103,11 @@ class Session:
             while begun < len(cues) and (start := stops[begun - 1] if begun else 0) <= position:
                 saver.mark(cues[begun].label, start, stops[begun] - start)
                 begun += 1
-                self._screen.show_cue(
-                    cues[begun - 1], begun, len(cues), cues[begun - 1].seconds, self._trouble()
-                )
+                self._show_cue(cues, begun, cues[begun - 1].seconds)
             saver.keep(pieces)
             if position >= stops[-1]:
                 break
-            left_s = (stops[begun - 1] - position) / rate
-            self._screen.show_cue(cues[begun - 1], begun, len(cues), left_s, self._trouble())
+            self._show_cue(cues, begun, (stops[begun - 1] - position) / rate)
         return position
 
     def _trouble(self) -> str:
@@ -95,6 +122,10 @@ class Session:
             pieces = self._link.read()
             self._watch(pieces)
             yield pieces
+            if self._watcher:
+                self._watcher.watch(pieces, self._clock.monotonic())
+                if self._watcher.stopped:
+                    return
             if self._source.poll_s:
                 self._clock.sleep(self._source.poll_s)
 

@@ -10,6 +10,7 @@ from .parser import parse_arguments
 
 # The bundled model was trained on seed 0, so this is a signal that it has not seen.
 _SEED = 7
+_DURATION_S = 30
 
 
 def main(arguments: argparse.Namespace) -> None:
@@ -17,7 +18,9 @@ def main(arguments: argparse.Namespace) -> None:
         "A simulated person rests and walks on cue, and a model trained on the simulator follows.\n"
         "Real EEG is much harder. To train your own: edgebci train --help"
     )
-    flags = ["--fast"] if arguments.fast else []
-    flags += ["--simulate", f"--seed={_SEED}", f"--duration={arguments.duration}"]
+    flags = ["--simulate", f"--seed={_SEED}", *["--fast"] * arguments.fast]
+    if arguments.duration or arguments.fast or not arguments.monitor:
+        flags.append(f"--duration={arguments.duration or _DURATION_S}")
     with as_file(files("edgebci") / "demo.onnx") as model:
-        run.run(parse_arguments(["run", *flags]), Config(model=str(model), json=arguments.json))
+        config = Config(model=str(model), json=arguments.json, monitor=arguments.monitor)
+        run.run(parse_arguments(["run", *flags]), config)

@@ -12,6 +12,12 @@ def names(text: str) -> list[str]:
     return parts
 
 
+def text(value: str) -> str:
+    if not value.strip() or not value.isprintable():
+        raise argparse.ArgumentTypeError(f"expected a name, not {value!r}")
+    return value
+
+
 def positive(unit: str, limit: float) -> Callable[[str], float]:
     def number(text: str) -> float:
         if not 0 < (value := float(text)) <= limit:

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import NoReturn
 
 from .._errors import InputError
+from .._stages import MAX_RATE
 from .._version import VERSION
-from .flag_types import grid, names, positive, seconds, whole
+from .flag_types import grid, names, positive, seconds, text, whole
 from .shared_flags import (
     add_config,
     add_devices,
     add_json,
+    add_monitor,
     add_reading,
     add_recordings,
     add_report,
@@ -72,7 +74,9 @@ def _build_parser() -> argparse.ArgumentParser:
 
 
 def _demo_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--duration", type=seconds, default=30.0, metavar="S", help="default: 30")
+    summary = "default: 30, or with --monitor until Ctrl-C"
+    parser.add_argument("--duration", type=seconds, metavar="S", help=summary)
+    add_monitor(parser)
     parser.add_argument("--fast", action="store_true", help="do not wait for real time")
     add_json(parser, "one line of JSON for each decision")
 
@@ -108,6 +112,7 @@ def _record_flags(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=positive("seconds", 86400), metavar="S", help="give cues for this long")
     add("--seed", type=whole(0, 2**32 - 1), metavar="N", help="for the same cues each time")
     add("--yes", action="store_true", help="do not wait for Enter after the electrode check")
+    add_monitor(parser)
     add_config(parser)
     add_source(parser)
 
@@ -184,6 +189,15 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("outputs")
     add_switch(group, "--json", "one line of JSON for each decision")
     add_devices(group)
+    add_monitor(group)
+    group.add_argument(
+        "--lsl-out",
+        nargs="?",
+        const="edgebci",
+        type=text,
+        metavar="NAME",
+        help="publish probabilities, states and faults on LSL; default name: edgebci",
+    )
     group.add_argument("--save", type=Path, metavar="FILE.bdf", help="keep signal and decisions")
     group.add_argument("--force", action="store_true", help="let --save replace its file")
 
@@ -203,7 +217,7 @@ def _run_flags(parser: argparse.ArgumentParser) -> None:
 def _bench_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--model", type=Path, required=True, metavar="M.onnx")
-    add("--rate", type=positive("hertz", 50_000), metavar="HZ", help="default: the calibration's")
+    add("--rate", type=positive("hertz", MAX_RATE), metavar="HZ", help="default: the calibration's")
     add("--duration", type=positive("seconds", 600), default=3.0, metavar="S", help="default: 3")
     add_json(parser, "print JSON")
 

@@ -6,7 +6,7 @@ import math
 import os
 import select
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from .._calibration.protocol import DEFAULT_PROTOCOL, Cue, load_protocol
 from .._calibration.screen import Screen, quality_lines
@@ -15,15 +15,19 @@ from .._clock import SYSTEM_CLOCK
 from .._config import FILE_NAME, Config
 from .._decision import REST
 from .._errors import InputError
+from .._monitor.feed import Feed
+from .._monitor.watchers import RecordWatcher
 from .._outputs.line_writer import LineWriter
 from .._outputs.terminal import is_terminal
+from .._quality import Quality
 from .._recording import Amplifier
 from .._saver import Saver, check_new_recording
 from .._simulator import Simulator
 from .._sources import Source, playback
 from .messages import tell
+from .monitor import open_monitor
 from .recordings import open_recordings
-from .run_source import check_source_flags, open_board
+from .run_source import check_source_flags, open_board, open_lsl
 from .settings import load_settings
 from .signals import stop_on_signals
 
@@ -36,36 +40,28 @@ def main(arguments: argparse.Namespace) -> None:
         _copy(arguments)
         return
     protocol = load_protocol(arguments.protocol or DEFAULT_PROTOCOL)
-    cues = protocol.cues(arguments.seed, arguments.duration)
     config = load_settings(arguments)
+    follows_markers = config.lsl_markers and not arguments.protocol
+    cues = [] if follows_markers else protocol.cues(arguments.seed, arguments.duration)
     with contextlib.ExitStack() as stack:
         should_stop = stack.enter_context(stop_on_signals())
-        source = stack.enter_context(contextlib.closing(_open_source(arguments, config, cues)))
+        source = _open_source(arguments, config, cues, should_stop)
+        stack.enter_context(contextlib.closing(source))
+        feed = stack.enter_context(open_monitor(config.monitor, source, config.reference, None))
         saver = Saver(arguments.out, source, config.reference, replace=arguments.force)
-        stack.enter_context(contextlib.closing(saver))
-        minutes = sum(cue.seconds for cue in cues) / 60
-        tell(
-            f"Checking the electrodes of {source.name}; then {len(cues)} cues in "
-            f"{minutes:.1f} minutes."
-        )
-
-        live = is_terminal(_STDOUT)
-        asks = live and os.isatty(_STDIN) and not (arguments.yes or arguments.simulate)
-        with contextlib.closing(Screen(LineWriter(_STDOUT), live=live)) as screen:
-            session = Session(source, config.reference, screen, SYSTEM_CLOCK, should_stop)
-            checked = session.check_electrodes(_enter_was_pressed if asks else None)
-            if checked and not live:
-                tell("\n".join(quality_lines(session.qualities)))
-            samples = session.record(cues, saver) if checked else 0
+        with contextlib.closing(saver):
+            samples, qualities = _record(arguments, config, source, cues, saver, feed, should_stop)
+        if feed:
+            feed.farewell = (
+                f"{samples / source.rate:.0f} s are saved." if samples else "Nothing was recorded."
+            )
 
     if not samples:
         tell("Stopped before the first cue, so nothing was written.")
         return
     simulated = " of simulated EEG" if source.simulated else ""
     tell(f"Wrote {samples / source.rate:.0f} s{simulated} to {arguments.out}.")
-    if poor := [
-        f"{name} ({q.verdict})" for name, q in session.qualities.items() if q.verdict != "ok"
-    ]:
+    if poor := [f"{name} ({q.verdict})" for name, q in qualities.items() if q.verdict != "ok"]:
         tell(f"warning: at the end, these electrodes were not ok: {', '.join(poor)}")
     file = shlex.quote(str(arguments.out))
     step = (
@@ -76,9 +72,49 @@ def main(arguments: argparse.Namespace) -> None:
     tell(f"Next: edgebci {step}")
 
 
+def _record(
+    arguments: argparse.Namespace,
+    config: Config,
+    source: Source,
+    cues: Sequence[Cue],
+    saver: Saver,
+    feed: Feed | None,
+    should_stop: Callable[[], bool],
+) -> tuple[int, dict[str, Quality]]:
+    """The number of samples kept, and the electrodes at the end."""
+    live = is_terminal(_STDOUT)
+    # The simulated person follows the cues from a fixed time on.
+    asks = bool(cues) and not (arguments.yes or arguments.simulate)
+    page = RecordWatcher(feed, asks_to_begin=asks) if feed else None
+    ways = {}
+    if asks and live and os.isatty(_STDIN):
+        ways["Enter"] = _enter_was_pressed
+    if asks and page:
+        ways["Begin on the monitor"] = page.has_begun
+    minutes = sum(cue.seconds for cue in cues) / 60
+    tell(
+        f"Checking the electrodes of {source.name}; then {len(cues)} cues in {minutes:.1f} minutes."
+        if cues
+        else f"Recording {source.name}. Ctrl-C stops and keeps the file."
+    )
+    if ways and not live:
+        tell("Press Begin on the monitor when all are ok.")
+    with contextlib.closing(Screen(LineWriter(_STDOUT), live=live)) as screen:
+        session = Session(source, config.reference, screen, SYSTEM_CLOCK, should_stop, page)
+        if not cues:
+            return session.follow(arguments.duration or math.inf, saver), session.qualities
+        if not session.check_electrodes(ways):
+            return 0, {}
+        if not live:
+            tell("\n".join(quality_lines(session.qualities)))
+        return session.record(cues, saver), session.qualities
+
+
 def _copy(arguments: argparse.Namespace) -> None:
     """A replay cannot follow new cues, so it keeps its own."""
-    check_source_flags(arguments)
+    check_source_flags(arguments, Config())
+    if arguments.monitor:
+        raise InputError("--replay is only copied, so there is nothing for --monitor to show")
     if arguments.protocol or arguments.out.resolve() == arguments.replay.resolve():
         raise InputError(
             "--replay is copied with its own cues; give no --protocol, and another --out"
@@ -94,11 +130,18 @@ def _copy(arguments: argparse.Namespace) -> None:
     tell(f"Wrote {arguments.out}, with the signal and the cues of {arguments.replay}.")
 
 
-def _open_source(arguments: argparse.Namespace, config: Config, cues: Sequence[Cue]) -> Source:
-    check_source_flags(arguments, seeds_cues=True)
+def _open_source(
+    arguments: argparse.Namespace,
+    config: Config,
+    cues: Sequence[Cue],
+    should_stop: Callable[[], bool],
+) -> Source:
+    check_source_flags(arguments, config, seeds_cues=True)
     if arguments.simulate:
         followed = [(REST, float(CHECK_S)), *((cue.label, cue.seconds) for cue in cues)]
         return playback.simulate(Simulator(arguments.seed or 0, cues=followed), fast=arguments.fast)
+    if config.lsl:
+        return open_lsl(config, should_stop)
     if not config.board:
         raise InputError(
             f"no source is given, and there is no {FILE_NAME} that names one.\nAdd --board NAME "

@@ -16,12 +16,14 @@ from .._errors import InputError
 from .._interlocks import Interlocks
 from .._loop import run_loop
 from .._model import Model, ModelInfo, load_model
+from .._monitor.watchers import RunWatcher
 from .._outputs.line_writer import ReaderGone
 from .._realtime import ask_for_realtime
 from .._saver import Saver, check_new_recording
 from .._selector import GridSelector
 from .._sources import Source
 from .messages import tell
+from .monitor import open_monitor
 from .parser import DISCLAIMER
 from .run_devices import open_devices
 from .run_displays import open_displays
@@ -59,7 +61,7 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         reference = config.reference or info.calibration.reference
         # Closed in reverse: devices first, and last the amplifier, which takes a second.
         source = stack.enter_context(
-            contextlib.closing(open_source(arguments, config, info, reference))
+            contextlib.closing(open_source(arguments, config, info, reference, should_stop))
         )
         find_rows(info.channels, source.channels, source=source.name, reference=reference)
         decoder = Decoder(model, source.rate, source.channels, reference)
@@ -77,7 +79,8 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         if arguments.save:
             saver = Saver(arguments.save, source, reference, replace=arguments.force)
             stack.enter_context(contextlib.closing(saver))
-        displays = stack.enter_context(open_displays(config.json, info, source, may_wait))
+        feed = stack.enter_context(open_monitor(config.monitor, source, reference, info))
+        displays = stack.enter_context(open_displays(config, info, source, may_wait))
         devices = stack.enter_context(open_devices(config, info.states))
         interlocks = Interlocks(
             devices.holds,
@@ -90,7 +93,8 @@ def run(arguments: argparse.Namespace, config: Config) -> None:
         for refusal in ask_for_realtime() if config.realtime else ():
             tell(f"warning: {refusal}")
         outputs = [*devices.outputs, *displays]
-        run_loop(source, decoder, interlocks, outputs, SYSTEM_CLOCK, should_stop, saver)
+        watch = RunWatcher(feed, decoder, interlocks, source.cue_at).watch if feed else None
+        run_loop(source, decoder, interlocks, outputs, SYSTEM_CLOCK, should_stop, saver, watch)
 
 
 def _toggling(model: Model) -> Model:
@@ -104,7 +108,7 @@ def _announce(source: Source, info: ModelInfo, config: Config) -> None:
     tell(f"Decoding {source.name} at {source.rate:g} Hz. Ctrl-C stops. {DISCLAIMER}")
     if info.trigger:
         tell(
-            "This model decides once for each event of the replay or of --markers. "
+            "This model decides once for each event of a replay, --markers or --lsl-markers. "
             "To decide all the time, train with --set trigger=sliding."
         )
     if config.latch or config.start_latched:

@@ -1,13 +1,15 @@
-"""The outputs of `run` that drive nothing: standard output, the terminal and systemd."""
+"""The outputs of `run` that drive nothing: standard output, the terminal, LSL and systemd."""
 
 import contextlib
 import os
 from collections.abc import Callable, Iterator
 
+from .._config import Config
 from .._model import ModelInfo
 from .._outputs import Output
 from .._outputs.json_lines import JsonOutput
 from .._outputs.line_writer import LineWriter
+from .._outputs.lsl import LslOutput
 from .._outputs.systemd import SystemdNotifier
 from .._outputs.terminal import TerminalView, is_terminal
 from .._sources import Source
@@ -18,12 +20,14 @@ _STDOUT, _STDERR = 1, 2
 
 @contextlib.contextmanager
 def open_displays(
-    as_json: bool, info: ModelInfo, source: Source, may_wait: Callable[[], bool]
+    config: Config, info: ModelInfo, source: Source, may_wait: Callable[[], bool]
 ) -> Iterator[list[Output]]:
     classes = info.states
     stdout = LineWriter(_STDOUT, may_wait)
     displays: list[Output] = []
-    if as_json:
+    if config.lsl_out:
+        displays.append(LslOutput(config.lsl_out, info.classes, simulated=source.simulated))
+    if config.json:
         displays.append(JsonOutput(stdout, events_only=info.trigger is not None))
         if is_terminal(_STDERR) and not os.isatty(_STDOUT):
             displays.append(TerminalView(LineWriter(_STDERR), classes, source.cue_at, live=True))

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Callable
 
 from .._channels import without
 from .._config import FILE_NAME, Config
@@ -18,17 +19,20 @@ _FLAG_SOURCES = {
     "port": ("board",),
     "markers": ("board",),
     "board_option": ("board",),
-    "wiring": ("board", "replay"),
+    "lsl_markers": ("lsl",),
+    "wiring": ("board", "replay", "lsl"),
+    "unit": ("replay", "lsl"),
     "fast": ("replay", "simulate"),
     "seed": ("simulate",),
-    **dict.fromkeys(("rate", "unit", "events", "label_column", "stream", "encoding"), ("replay",)),
+    **dict.fromkeys(("rate", "events", "label_column", "stream", "encoding"), ("replay",)),
 }
 
 
-def check_source_flags(arguments: argparse.Namespace, *, seeds_cues: bool = False) -> None:
-    kind = next(
-        (name for name in ("replay", "simulate") if getattr(arguments, name, None)), "board"
-    )
+def check_source_flags(
+    arguments: argparse.Namespace, config: Config, *, seeds_cues: bool = False
+) -> None:
+    live = "lsl" if config.lsl else "board"
+    kind = next((name for name in ("replay", "simulate") if getattr(arguments, name, None)), live)
     for flag, kinds in _FLAG_SOURCES.items():
         if (
             getattr(arguments, flag, None)
@@ -36,14 +40,18 @@ def check_source_flags(arguments: argparse.Namespace, *, seeds_cues: bool = Fals
             and not (flag == "seed" and seeds_cues)
         ):
             if flag == "board":
-                raise InputError("--board and --simulate are two sources; give one")
+                raise InputError(f"--board and --{kind} are two sources; give one")
             raise InputError(f"--{flag.replace('_', '-')} goes with --{' or --'.join(kinds)}")
 
 
 def open_source(
-    arguments: argparse.Namespace, config: Config, info: ModelInfo, reference: str | None
+    arguments: argparse.Namespace,
+    config: Config,
+    info: ModelInfo,
+    reference: str | None,
+    should_stop: Callable[[], bool],
 ) -> Source:
-    check_source_flags(arguments)
+    check_source_flags(arguments, config)
     duration_s = arguments.duration or math.inf
     if arguments.replay:
         recording = open_recordings([arguments.replay], arguments, apart=True)[0].referenced(
@@ -57,13 +65,30 @@ def open_source(
         channels = [*CHANNELS, *(name for name in info.channels if name not in CHANNELS)]
         simulator = Simulator(arguments.seed or 0, channels)
         return playback.simulate(simulator, duration_s=duration_s, fast=arguments.fast)
+    if config.lsl:
+        return open_lsl(config, should_stop, duration_s, needs_events=info.trigger is not None)
     if not config.board and not info.calibration.board:
         wiring = ",".join(without(reference, info.channels))
         raise InputError(
             f"no source is given, and neither {FILE_NAME} nor the model names an amplifier.\nAdd "
-            f"--board NAME --port PORT --wiring {wiring}, or --replay FILE, or --simulate."
+            f"--board NAME --port PORT --wiring {wiring}, or --lsl NAME, --replay FILE or "
+            "--simulate."
         )
     return open_board(config, info.calibration, duration_s)
+
+
+def open_lsl(
+    config: Config,
+    should_stop: Callable[[], bool],
+    duration_s: float = math.inf,
+    *,
+    needs_events: bool = False,
+) -> Source:
+    from .._sources.lsl import LslSource
+
+    return LslSource(
+        config, duration_s=duration_s, needs_events=needs_events, should_stop=should_stop
+    )
 
 
 def open_board(config: Config, stored: Amplifier, duration_s: float = math.inf) -> Source:

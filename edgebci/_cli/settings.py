@@ -10,7 +10,10 @@ from .._config import FILE_NAME, Config, read_config
 from .._errors import InputError
 from .messages import tell
 
-_AMPLIFIER_KEYS = ("board", "port", "board_option", "wiring", "reference")
+_SOURCE_KEYS = (
+    *("board", "port", "board_option", "markers", "lsl", "lsl_markers"),
+    *("wiring", "reference", "unit"),
+)
 
 
 def load_settings(arguments: argparse.Namespace) -> Config:
@@ -20,13 +23,14 @@ def load_settings(arguments: argparse.Namespace) -> Config:
     played = any(getattr(arguments, name, None) for name in ("replay", "simulate"))
     path: Path | None = arguments.config
     if path is None and Path(FILE_NAME).exists():
-        if played or "board" in flags:
+        if played or "board" in flags or "lsl" in flags:
             tell(f"{FILE_NAME} is not read, since a source is given; add --config to read it.")
         else:
             path = Path(FILE_NAME)
     config = Config() if path is None else read_config(path)
-    if played or flags.get("board", config.board) != (config.board or flags.get("board")):
-        flags = dict.fromkeys(_AMPLIFIER_KEYS) | flags
+    named, stored = (flags.get("board"), flags.get("lsl")), (config.board, config.lsl)
+    if played or (any(named) and any(stored) and named != stored):
+        flags = dict.fromkeys(_SOURCE_KEYS) | flags
     return dataclasses.replace(config, **flags)
 
 

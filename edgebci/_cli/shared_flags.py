@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from .flag_types import encoding, names, positive, whole
+from .._stages import MAX_RATE
+from .flag_types import encoding, names, positive, text, whole
 
 
 def add_report(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,9 @@ def add_source(parser: argparse.ArgumentParser) -> argparse._ActionsContainer:
     played = group.add_mutually_exclusive_group()
     played.add_argument("--replay", type=Path, metavar="FILE", help="a recording in any format")
     played.add_argument("--simulate", action="store_true", help="simulated EEG")
+    played.add_argument("--lsl", type=text, metavar="NAME", help="a Lab Streaming Layer stream")
     add = group.add_argument
+    add("--lsl-markers", type=text, metavar="NAME", help="for --lsl: the stream of cues or events")
     add("--fast", action="store_true", help="do not wait for real time, if it is no amplifier")
     add("--board", metavar="NAME", help="a BrainFlow board: cyton, cyton-daisy, synthetic, ...")
     add("--port", help="the amplifier's serial port")
@@ -42,7 +45,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def add_file_facts(group: argparse._ActionsContainer) -> None:
     add = group.add_argument
-    add("--rate", type=positive("hertz", 50_000), metavar="HZ", help="the sampling rate of a table")
+    add(
+        "--rate",
+        type=positive("hertz", MAX_RATE),
+        metavar="HZ",
+        help="the sampling rate of a table",
+    )
     add("--unit", metavar="V|mV|uV", help="the unit of its values, whatever it says")
     add("--events", action="append", metavar="FILE", help="an events.tsv; one for each recording")
     add("--label-column", metavar="NAME", help="the column or channel with the labels")
@@ -100,6 +108,11 @@ def add_wiring(parser: argparse._ActionsContainer) -> None:
         metavar="NAME",
         help="the amplifier's reference electrode, if the model uses it; it reads zero",
     )
+
+
+def add_monitor(parser: argparse._ActionsContainer) -> None:
+    summary = "serve a live page, to this machine alone unless HOST is given"
+    parser.add_argument("--monitor", metavar="[HOST:]PORT", help=summary)
 
 
 def add_json(parser: argparse._ActionsContainer, summary: str) -> None:

@@ -34,6 +34,11 @@ def setup_note(amplifier: Amplifier) -> str:
     return _SETUP + json.dumps({"format_version": FORMAT_VERSION, **fields}, separators=(",", ":"))
 
 
+def cue_note(label: str) -> str:
+    """Another program's marker must not be read back as a note of ours."""
+    return f"_{label}" if is_note(Marker(label, 0)) else label
+
+
 def break_note(fault: str) -> str:
     return _BREAK + fault
 

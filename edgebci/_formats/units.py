@@ -10,8 +10,10 @@ import numpy as np
 from .._arrays import Floats
 from .._errors import InputError
 from .._recording import Recording
+from .markers import TRIGGER_NAMES
 
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
+_POWERS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # As MNE-LSL writes them
 _WORDS = {"nano": "n", "micro": "u", "milli": "m", "volts": "v", "volt": "v"}
 # The micro sign as Latin-1 shows it when it was UTF-8, Shift JIS, GBK or EUC-KR; and Greek mu.
 _MICRO_SIGNS = ("\xc2\xb5", "\xce\xbc", "\x83\xca", "\xa6\xcc", "\xa5\xec", "\xb5", "\u03bc")
@@ -30,12 +32,34 @@ def microvolts_in(unit: str) -> float | None:
     return _MICROVOLTS.get(unit)
 
 
+def given_unit(unit: str) -> float:
+    if (microvolts := microvolts_in(unit)) is None:
+        raise InputError(f"--unit cannot be {unit!r}; choose from V, mV, uV, nV")
+    return microvolts
+
+
+def stream_scales(
+    names: Sequence[str], units: Sequence[str]
+) -> tuple[list[float | None], float | None]:
+    """For an LSL or XDF stream: the microvolts in each channel's unit, or None if it is no
+    voltage; and the first that is stated, which stands for any that is blank."""
+    factors = [
+        None if name.lower() in TRIGGER_NAMES else microvolts_in(_POWERS.get(unit.strip(), unit))
+        for name, unit in zip(names, units, strict=True)
+    ]
+    stated_uv = next(filter(None, factors), None)
+    return [
+        None
+        if name.lower() in TRIGGER_NAMES or (stated_uv and unit and not factor)
+        else factor or stated_uv or 1.0
+        for name, unit, factor in zip(names, units, factors, strict=True)
+    ], stated_uv
+
+
 def in_microvolts(recording: Recording, unit: str | None) -> Recording:
     """By the user's `unit`, or else the file's, or else the size of the signal."""
     if unit is not None:
-        if (given := microvolts_in(unit)) is None:
-            raise InputError(f"--unit cannot be {unit!r}; choose from V, mV, uV, nV")
-        factor = given / (recording.stated_uv or 1.0)
+        factor = given_unit(unit) / (recording.stated_uv or 1.0)
     else:
         factor = 1.0 if recording.stated_uv else _infer(recording)
     if factor == 1:

@@ -8,9 +8,12 @@ import os
 import pytest
 
 from edgebci import Decoder
+from edgebci._cli.monitor import open_monitor
 from edgebci._clock import SYSTEM_CLOCK
 from edgebci._interlocks import Interlocks
 from edgebci._loop import run_loop
+from edgebci._model import load_model
+from edgebci._monitor.watchers import RunWatcher
 from edgebci._outputs.frame import encode_frame
 from edgebci._outputs.json_lines import JsonOutput
 from edgebci._outputs.line_writer import LineWriter
@@ -75,6 +78,9 @@ def test_a_live_run_with_every_output_leaves_no_garbage(witness, tmp_path):
             return log and log[-1][1].state == "walk"
 
         decoder = Decoder.load(DEMO, board.rate, board.channels)
-        run_loop(board, decoder, Interlocks(), [*outputs, log, witness], SYSTEM_CLOCK, walks, saver)
+        feed = stack.enter_context(open_monitor("0", board, None, load_model(DEMO).info))
+        watch = RunWatcher(feed, decoder, interlocks := Interlocks(), board.cue_at).watch
+        outputs += [log, witness]
+        run_loop(board, decoder, interlocks, outputs, SYSTEM_CLOCK, walks, saver, watch)
         assert walks()
         assert gc.collect() == 0

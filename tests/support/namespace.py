@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 _SET_FLAGS, _UP = 0x8914, 1
+_INSIDE = "EDGEBCI_TEST_NAMESPACE"
 _UNSHARE = ["unshare", "--map-root-user", "--net"]
 
 
@@ -23,12 +24,21 @@ def is_available():
         return False
 
 
+def is_inside():
+    return os.environ.get(_INSIDE) == "1" and _has_only_loopback()
+
+
+def _has_only_loopback():
+    return [name for _, name in socket.if_nameindex()] == ["lo"]
+
+
 def assert_isolated():
-    assert [name for _, name in socket.if_nameindex()] == ["lo"], "this must run in a namespace"
+    assert _has_only_loopback(), "this must run in a namespace"
 
 
 if __name__ == "__main__":
     assert_isolated()
     with socket.socket() as handle:
         fcntl.ioctl(handle, _SET_FLAGS, struct.pack("16sH22x", b"lo", _UP))
+    os.environ[_INSIDE] = "1"
     os.execvp(sys.argv[1], sys.argv[1:])

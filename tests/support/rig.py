@@ -90,9 +90,27 @@ class Log(list):
         return {decision.fault for _, decision in self} - {None, "warmup"}
 
 
-def play(signal, strikes=(), *, interlocks=None, outputs=(), clock=None, model=DEMO, poll_s=0.005):
+def play(
+    signal,
+    strikes=(),
+    *,
+    interlocks=None,
+    outputs=(),
+    clock=None,
+    model=DEMO,
+    poll_s=0.005,
+    watch=None,
+):
     clock = clock or FakeClock(strike for strike in strikes if strike.kind == "freeze")
     source, log = Amplifier(signal, strikes, poll_s), Log()
     decoder = Decoder(_model(model), RATE, FIVE)
-    run_loop(source, decoder, interlocks or Interlocks(), [*outputs, log], clock, lambda: False)
+    run_loop(
+        source,
+        decoder,
+        interlocks or Interlocks(),
+        [*outputs, log],
+        clock,
+        lambda: False,
+        watch=watch,
+    )
     return log

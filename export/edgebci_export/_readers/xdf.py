@@ -19,7 +19,7 @@ from edgebci._formats.markers import (
 )
 from edgebci._formats.options import ReadOptions
 from edgebci._formats.timestamps import gaps
-from edgebci._formats.units import microvolts_in
+from edgebci._formats.units import stream_scales
 from edgebci._recording import Interruption, Recording, in_memory
 
 _MAX_BYTES = 2 << 30  # pyxdf loads the whole file.
@@ -60,14 +60,9 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
     if used is not None:
         codes = signal[triggers[used]].astype(float)
         events = trigger_events([codes], str(path), rate, len(times_s)) or events
-    factors = [microvolts_in(unit) for unit in units]
-    stated_uv = next(filter(None, factors), None)
-    rows = [
-        row
-        for row in range(len(names))
-        if row not in triggers and (factors[row] or not (stated_uv and units[row]))
-    ]
-    scale = np.array([[factors[row] or stated_uv or 1.0] for row in rows])
+    scales, stated_uv = stream_scales(names, units)
+    rows = [row for row, scale in enumerate(scales) if scale]
+    scale = np.array([[scales[row]] for row in rows])
     stored = in_memory(signal)
     return Recording(
         name=str(path),
