@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+from edgebci._formats import read_recording
 from measuring import measured
 from support.cohorts import write_cohort
 from support.data import physionet
@@ -28,3 +29,11 @@ if __name__ == "__main__":
             for protocol in "runs", "unseen":
                 cost = study(folder, "--recipe", "csp", "--protocol", protocol, "--folds", 2)
                 print(f"{people} simulated people, {protocol}: at most {cost.peak_mb:.0f} MB")
+
+    cap = read_recording(physionet(1, 5)).channels
+    network = ("--recipe", "filterbank-net", "--set", "elu=false", "epochs=1", "--workers", 1)
+    for people in 110, 220:
+        with tempfile.TemporaryDirectory() as folder:
+            write_cohort(Path(folder), [f"p{n}" for n in range(people)], seconds=120, channels=cap)
+            cost = study(folder, *network, "--protocol", "unseen", "--folds", 2)
+            print(f"{people} simulated people, a full pool: at most {cost.peak_mb:.0f} MB")

@@ -32,6 +32,7 @@ def test_stop_reaches_the_serial_frames_in_time(report):
             stopped = receiver.wait_for(start, state=0, fault=FAULT_CODES["latched"])
             times_ms.append(1000 * (receiver.times_s[stopped] - pressed_s))
             page.mouse.up()
+            page.wait_for_timeout(300)  # Letting go is a stop too, which would void a re-arm.
             page.click("#rearm")
             page.click("#confirm-rearm")
             cyton.arrives[cyton.position + 5 : cyton.position + 15] = False  # The decoder rests.

@@ -25,7 +25,7 @@ img { max-width: 100% } th { text-align: left; padding-right: 1.5rem; white-spac
 th, td { vertical-align: top; padding-bottom: .3rem } footer, .note { color: #555 }
 .warning { border-left: 4px solid #d55e00; background: #fdf0e6; padding: .5rem 1rem }
 .wide { overflow-x: auto; overflow-wrap: normal; margin: 1rem 0; font-size: .9rem }
-.wide td { padding-right: 1.5rem }
+.wide td { padding-right: 1rem }
 """
 
 

@@ -9,7 +9,8 @@ function say(id, text) {
 }
 
 function showPanel(look, state, advice, detail = "", countdown = "") {
-  document.body.className = [setup?.mode === "record" && "recording", ...look].filter(Boolean).join(" ");
+  const classes = [setup?.mode === "record" && "recording", ...look];
+  document.body.className = classes.filter(Boolean).join(" ");
   say("state", state);
   say("advice", advice);
   say("detail", detail);
@@ -18,10 +19,10 @@ function showPanel(look, state, advice, detail = "", countdown = "") {
 }
 
 function showRun(frame) {
-  const look = [frame.state !== "rest" && "moving", frame.fault && "fault", !frame.signal && "silent"];
-  const notes = [frame.latched && frame.fault !== "latched" && "Latched.", frame.cue && `Cue: ${frame.cue}`];
-  showPanel(look, frame.state, frame.fault ? `${frame.fault}: ${frame.advice}` : "",
-    notes.filter(Boolean).join(" "));
+  const { state, fault, cue } = frame;
+  const look = [state !== "rest" && "moving", fault && "fault", !frame.signal && "silent"];
+  const notes = [frame.latched && fault !== "latched" && "Latched.", cue && `Cue: ${cue}`];
+  showPanel(look, state, fault ? `${fault}: ${frame.advice}` : "", notes.filter(Boolean).join(" "));
   $("rearm").hidden = !frame.latched;
   if (!frame.latched || frame.stops !== stopsWhenAsked) $("confirm").close();
   probability.add(frame);
@@ -54,7 +55,8 @@ function showElectrodes() {
   const own = electrodes?.[$("electrode").selectedIndex];
   if (own) drawSpectrum($("spectrum"), own.decibels);
   else plotOn($("spectrum"), 0);
-  say("amplitude", own ? `${own.amplitude_uv.toFixed(0)} µV of EEG, ${own.mains_uv.toFixed(0)} µV of mains` : "");
+  const [eeg, mains] = [own?.amplitude_uv, own?.mains_uv].map(Math.round);
+  say("amplitude", own ? `${eeg} µV of EEG, ${mains} µV of mains` : "");
 }
 
 function draw() {
@@ -119,6 +121,8 @@ $("begin").onclick = () => send("begin");
 $("sound").checked = false;
 $("sound").onchange = () => $("sound").checked && enableSound();
 $("full-screen").disabled = !document.fullscreenEnabled;
-$("full-screen").onclick = () =>
-  document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen();
+$("full-screen").onclick = () => {
+  if (document.fullscreenElement) document.exitFullscreen();
+  else document.documentElement.requestFullscreen();
+};
 $("electrode").onchange = showElectrodes;

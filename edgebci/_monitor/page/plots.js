@@ -41,7 +41,9 @@ function plotOn(canvas, left, right = 10) {
 }
 
 function secondsAgo(plot, spanS, stepS) {
-  for (let ago = 0; ago <= spanS; ago += stepS) plot.tick(ago ? `−${ago} s` : "now", 1 - ago / spanS);
+  for (let ago = 0; ago <= spanS; ago += stepS) {
+    plot.tick(ago ? `−${ago} s` : "now", 1 - ago / spanS);
+  }
 }
 
 class Traces {

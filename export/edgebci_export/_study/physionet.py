@@ -103,6 +103,8 @@ def caveats(jobs: Sequence[Job]) -> Iterator[str]:
             f"The two classes of {', '.join(mixed)} come from different runs, so a decoder can "
             "score by recognising the run."
         )
+    if any(job.task == "left-right" for job in jobs):
+        yield "The cues of left-right appear on that side, so a decoder can score by the eyes."
     for job in jobs:
         has_prior = getattr(job.variant.options.front_end, "prior", "") == "physionet"
         if has_prior and job.task in _FEET_RUNS and _PRIOR_PEOPLE & {p.name for p in job.tested}:
