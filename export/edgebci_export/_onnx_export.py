@@ -1,6 +1,7 @@
 """Turns a Torch module and its description into the bytes of a model file."""
 
 import base64
+import copy
 import logging
 import warnings
 from collections.abc import Sequence
@@ -87,7 +88,7 @@ def to_onnx(module: nn.Module, shape: Sequence[int], *, optimise: bool = False) 
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
         program = torch.onnx.export(
-            module.eval(),
+            _with_3d_biases(module.eval()),
             (torch.zeros(2, *shape),),
             input_names=[INPUT_NAME],
             output_names=[OUTPUT_NAME],
@@ -101,6 +102,18 @@ def to_onnx(module: nn.Module, shape: Sequence[int], *, optimise: bool = False) 
     model: onnx.ModelProto = program.model_proto
     model.ir_version = IR_VERSION
     return model
+
+
+def _with_3d_biases(module: nn.Module) -> nn.Module:
+    """The exporter gives a 3-D convolution that has no bias one of the wrong shape."""
+
+    def lacking(module: nn.Module) -> list[nn.Conv3d]:
+        return [m for m in module.modules() if isinstance(m, nn.Conv3d) and m.bias is None]
+
+    module = copy.deepcopy(module) if lacking(module) else module
+    for layer in lacking(module):
+        layer.bias = nn.Parameter(layer.weight.new_zeros(layer.out_channels))
+    return module
 
 
 def _strip_notes(model: onnx.ModelProto) -> None:

@@ -68,3 +68,14 @@ def test_an_onnx_file_from_elsewhere_with_a_fixed_batch_and_an_extra_axis(tmp_pa
         export_network(
             tmp_path / "theirs.onnx", tmp_path / "b.onnx", **options | {"classes": ["a", "b"]}
         )
+
+
+def test_a_3d_convolution_with_no_bias(tmp_path):
+    convolution = nn.Conv3d(1, 3, (1, 5, 5), bias=False)
+    layers = nn.Unflatten(1, (1, 1, 5)), convolution, nn.Flatten(), nn.Linear(3 * 252, 2)
+    network = nn.Sequential(*layers)
+    export_network(network, tmp_path / "a.onnx", classes=["rest", "walk"], scale=0.01, **SHAPE)
+    window, p = last_window_and_p(tmp_path / "a.onnx")
+    expected = torch.softmax(network(0.01 * window), dim=1)[0].tolist()
+    assert list(p.values()) == pytest.approx(expected, abs=1e-4)
+    assert convolution.bias is None
