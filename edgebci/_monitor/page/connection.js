@@ -1,14 +1,13 @@
 // Asks for one frame at a time, and says so when they stop or come too slowly to be live.
 
 const STALE_MS = 500, RETRY_MS = 1000, GIVE_UP_MS = 4000;
-const LOST = "The device may still be moving. Use its own stop.";
 
 function connect(on) {
   let socket, askedAt, staleTimer, giveUpTimer, farewell = null;
 
   function lose(why) {
     clearTimeout(staleTimer);
-    if (farewell === null) on.lost("No connection", why || LOST);
+    if (farewell === null) on.lost("No connection", why);
     else on.lost("Ended", farewell);
   }
 

@@ -91,7 +91,10 @@ const send = connect({
     willDraw = true;
   },
   lost(title, why) {
-    showPanel(["lost"], title, why);
+    const danger = setup?.mode === "record"
+      ? "Rest until it is back." : "The device may still be moving. Use its own stop.";
+    const token = location.search && "A new run prints a new address.";
+    showPanel(["lost"], title, why || danger, token);
     probability?.add(null);
     $("rearm").hidden = $("begin").hidden = true;
     $("confirm").close();

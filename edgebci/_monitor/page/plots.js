@@ -30,8 +30,12 @@ function plotOn(canvas, left, right = 10) {
     },
     label(text, x, y, align, colour = MUTED) {
       const [px, py] = at(x, y), shift = { left: 4, right: -4, center: 0 }[align];
+      const room = x === 0 && align === "right" ? left - 4 : width;
       Object.assign(pen, { fillStyle: colour, textAlign: align });
-      pen.fillText(text, px + shift, py, x === 0 && align === "right" ? left - 4 : width);
+      Object.assign(pen, { strokeStyle: "white", lineWidth: 4 });
+      pen.setLineDash([]);
+      pen.strokeText(text, px + shift, py, room);
+      pen.fillText(text, px + shift, py, room);
     },
     tick(text, x) {
       this.line([[x, 0], [x, 1]], FAINT);
