@@ -101,7 +101,8 @@ def test_only_a_re_arm_of_the_latest_stop_counts_and_no_message_starts_a_movemen
         assert all(next_frame(client)["latched"] for _ in range(5))
         client.send(f"rearm {stops + 1}")
         assert next_frame(client, latched=False)["state"] == "rest"
-        process.terminate()
+        for pid in server_pid(process), process.pid:  # As systemd does
+            os.kill(pid, signal.SIGTERM)
         assert "told to rest" in json.loads(list(client)[-1])["text"]
         assert process.wait() == 0
     assert {frame.state for frame in receiver.frames[stopped:]} == {0}
