@@ -13,7 +13,6 @@ from .._recording import Recording
 from .markers import TRIGGER_NAMES
 
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
-_POWERS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # As MNE-LSL writes them
 _WORDS = {"nano": "n", "micro": "u", "milli": "m", "volts": "v", "volt": "v"}
 # The micro sign as Latin-1 shows it when it was UTF-8, Shift JIS, GBK or EUC-KR; and Greek mu.
 _MICRO_SIGNS = ("\xc2\xb5", "\xce\xbc", "\x83\xca", "\xa6\xcc", "\xa5\xec", "\xb5", "\u03bc")
@@ -44,7 +43,7 @@ def stream_scales(
     """For an LSL or XDF stream: the microvolts in each channel's unit, or None if it is no
     voltage; and the first that is stated, which stands for any that is blank."""
     factors = [
-        None if name.lower() in TRIGGER_NAMES else microvolts_in(_POWERS.get(unit.strip(), unit))
+        None if name.lower() in TRIGGER_NAMES else microvolts_in(unit)
         for name, unit in zip(names, units, strict=True)
     ]
     stated_uv = next(filter(None, factors), None)

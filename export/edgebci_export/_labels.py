@@ -30,16 +30,18 @@ def parse_classes(text: str) -> ClassMap:
 
 
 def classes_from_labels(recordings: Sequence[Recording]) -> ClassMap:
-    return classes_from_names(
-        sorted({event.label for each in recordings for event in each.events if event.is_cue})
-    )
+    cues = {event.label for each in recordings for event in each.events if event.is_cue}
+    return classes_from_names(sorted(cues), labels_in(recordings))
 
 
-def classes_from_names(found: list[str]) -> ClassMap:
-    """For labels that are class names already. `rest/hands` is a kind of `rest`."""
+def classes_from_names(cues: list[str], found: list[str]) -> ClassMap:
+    """For cues that are class names already. `rest/hands` is a kind of `rest`.
+
+    `found` has every label that --classes could name, such as a trigger's 0.
+    """
     classes: ClassMap = {}
     # Labels match in any case, so one spelling of each is enough.
-    for label in {label_key(label): label for label in found}.values():
+    for label in {label_key(label): label for label in cues}.values():
         classes.setdefault(_class_name(label_parts(label)[0] or label), []).append(label)
     if REST not in classes:
         raise InputError(

@@ -6,9 +6,10 @@ import pytest
 from edgebci import InputError
 from edgebci._formats.simulation_file import write_simulation
 from edgebci._model import parse_model
-from edgebci._recording import Event, in_memory
+from edgebci._recording import Event, Recording, in_memory
 from edgebci._simulator import Simulator
 from edgebci_export._evaluation import evaluate
+from edgebci_export._labels import classes_from_labels
 from edgebci_export._recipe import load_recipe
 from edgebci_export._training import train
 from support.cli import edgebci
@@ -115,3 +116,10 @@ def test_a_model_remembers_a_reference_electrode_that_its_files_lack():
     trained = train([against_fcz(1)], walk(), reference="FCz")
     score = evaluate(parse_model(trained.content), [against_fcz(2)]).accuracy
     assert score.balanced_accuracy > 0.9
+
+
+def test_asking_for_classes_lists_a_triggers_zero_too():
+    events = [Event("0", 0, 10, idle=True), Event("5", 10, 20)]
+    recording = Recording("a", 100, ["Cz"], 20, events, read_span=None)
+    with pytest.raises(InputError, match="labels found are 0, 5"):
+        classes_from_labels([recording])

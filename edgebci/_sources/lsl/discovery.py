@@ -12,6 +12,7 @@ from ..._lsl import load_pylsl
 SEARCH_S = 10.0
 _OTHERS_S = 0.3  # After the first answer, for any other stream of that name.
 ANSWER_S = 2.0
+_POWERS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,16 +55,22 @@ def find(name: str, give_up: Callable[[], bool], host: str | None = None) -> Str
 
 
 def only_marker_stream() -> str:
-    def is_markers(info: Any) -> bool:
+    def is_text(info: Any) -> bool:
         return info.type().lower() == "markers" and not info.source_id().startswith("edgebci:")
 
-    names = [str(info.name()) for info in _search(is_markers, lambda: False)[0]]
+    names = [str(info.name()) for info in _search(is_text, lambda: False)[0]]
     if len(names) != 1:
         raise InputError(
             "this model decides once for each event; name their stream with --lsl-markers. "
             f"Streams of markers that answer: {', '.join(names) or 'none'}"
         )
     return names[0]
+
+
+def named_unit(unit: str) -> str:
+    """MNE-LSL writes a power of ten. Its 0 can also mean no unit, so a file goes by the size of its
+    signal instead; a live stream has none yet."""
+    return _POWERS.get(unit.strip(), unit)
 
 
 def _describe(info: Any) -> Stream:
@@ -78,7 +85,7 @@ def _describe(info: Any) -> Stream:
     entry = full.desc().child("channels").child("channel")
     for number in range(1, count + 1):  # Past the last entry, each value is empty.
         labels.append(entry.child_value("label") or f"EEG {number}")
-        units.append(entry.child_value("unit"))
+        units.append(named_unit(entry.child_value("unit")))
         entry = entry.next_sibling("channel")
     is_text = info.channel_format() == lsl.cf_string
     return Stream(name, info.hostname(), info.nominal_srate(), is_text, labels, units, info)

@@ -43,7 +43,8 @@ def load_cohort(
         cause = f"; {notes[-1].file} is {notes[-1].text}" if notes else ""
         raise InputError(f"{folder} holds no recording that can be read{cause}")
     labels = sorted({label for run in runs for label in run.labels})
-    classes = classes or classes_from_names(sorted({cue for run in runs for cue in run.cues}))
+    cues = sorted({cue for run in runs for cue in run.cues})
+    classes = classes or classes_from_names(cues, labels)
     check_labels_among(classes, labels)
     return make_cohort("-".join(classes), classes, people, notes)
 

@@ -163,11 +163,17 @@ def test_another_source_drops_the_settings_of_the_stored_one(tmp_path, stored, f
 
 def test_units_as_senders_write_them():
     names = ["Cz", "C1", "C2", "C3", "AccX", "Trigger"]
-    assert stream_scales(names, ["-6", "0", "", "Millivolts", "g", "0"]) == (
+    units = [discovery.named_unit(unit) for unit in ["-6", "0", "", "Millivolts", "g", "0"]]
+    assert stream_scales(names, units) == (
         [1, 1e6, 1, 1e3, None, None],
         1,
     )
     assert stream_scales(names[:2], ["", "counts"]) == ([1, 1], None)
+
+
+def test_in_a_file_a_bare_number_is_no_unit():
+    assert stream_scales(["Cz", "C1"], ["0", "0"]) == ([1, 1], None)
+    assert stream_scales(["Cz", "Aux"], ["microvolts", "0"]) == ([1, None], 1)
 
 
 @given(st.lists(st.integers(1, 40), min_size=1, max_size=20), st.data())
