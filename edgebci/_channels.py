@@ -74,6 +74,12 @@ def without(name: str | None, names: Sequence[str]) -> list[str]:
     return [each for each in names if name is None or _key(tidy(each)) != _key(tidy(name))]
 
 
+def electrode_rows(names: Sequence[str], reference: str | None) -> list[int]:
+    """Those that carry a signal: no unused input, and not the reference, which reads zero."""
+    wired = set(without(reference, names)) - {UNUSED}
+    return [row for row, name in enumerate(names) if name in wired]
+
+
 def find_rows(
     needed: Sequence[str],
     present: Sequence[str],

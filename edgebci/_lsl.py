@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import os
-from pathlib import Path
 from typing import Any
 
 from ._errors import DeviceError
@@ -23,7 +22,7 @@ def load_pylsl() -> Any:
             "and put the path of liblsl.so in PYLSL_LIB"
         ) from None
     # Silencing its log replaces the whole configuration, so a lab's own file comes first.
-    files = (Path(os.path.expanduser(name)) for name in _CONFIG_FILES)
+    files = map(os.path.expanduser, _CONFIG_FILES)
     if "LSLAPICFG" not in os.environ and not any(map(os.path.exists, files)):
         with contextlib.suppress(NotImplementedError):  # Before liblsl 1.17.7
             pylsl.set_config_content("[log]\nlevel = -3\n")

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._channels import UNUSED, without
+from .._channels import electrode_rows
 from .._clock import Clock
 from .._link import Link
 from .._pieces import Break, Pieces, samples_of
@@ -45,8 +45,7 @@ class Session:
         self._screens: list[Screen | Watcher] = [screen, watcher] if watcher else [screen]
         self._checked: object = None
         self._link = Link(source, clock)
-        watched = set(without(reference, source.channels)) - {UNUSED}
-        self._rows = [row for row, name in enumerate(source.channels) if name in watched]
+        self._rows = electrode_rows(source.channels, reference)
         self._recent = np.empty((len(source.channels), 0))
         self._received = self._assessed_at = 0
         self._silent = False
@@ -89,8 +88,9 @@ class Session:
                 screen.show_check(self.qualities, "Waiting for signal..." if waiting else prompt)
 
     def _show_cue(self, cues: Sequence[Cue], number: int, left_s: float) -> None:
+        trouble = self._trouble()
         for screen in self._screens:
-            screen.show_cue(cues[number - 1], number, len(cues), left_s, self._trouble())
+            screen.show_cue(cues[number - 1], number, len(cues), left_s, trouble)
 
     def record(self, cues: Sequence[Cue], saver: Saver) -> int:
         """Returns how many samples were kept."""

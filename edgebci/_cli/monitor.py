@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from .._channels import UNUSED, find_rows, without
+from .._channels import electrode_rows, find_rows
 from .._errors import DeviceError, InputError
 from .._extras import require_extra
 from .._model import ModelInfo
@@ -53,9 +53,7 @@ def open_monitor(
 
 def _rows(source: Source, reference: str | None, info: ModelInfo | None) -> list[int]:
     """If there are too many, the model's come first."""
-    shown = set(without(reference, source.channels)) - {UNUSED}
-    rows = [row for row, name in enumerate(source.channels) if name in shown]
-    if not rows:
+    if not (rows := electrode_rows(source.channels, reference)):
         raise InputError(f"{source.name} has no electrode to show; name them with --wiring")
     used = find_rows(info.channels, source.channels, reference=reference) if info else []
     return sorted(sorted(rows, key=lambda row: row not in used)[:_MOST_ELECTRODES])

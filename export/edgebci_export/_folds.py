@@ -30,7 +30,7 @@ def make_folds(timelines: Sequence[Timeline], classes: int, gap_s: float) -> tup
     """
     groups = min(len(timelines), MAX_FOLDS)
     folds = [_hold_out_recordings(timelines, group, groups) for group in range(groups)]
-    if all(_classes_to_learn(timelines, fold) == classes for fold in folds):
+    if all(count_classes(timelines, fold.train) == classes for fold in folds):
         return folds, f"{groups}-fold cross-validation by recording"
     blocks = [_blocks(timeline) for timeline in timelines]
     folds = [_hold_out_block(timelines, blocks, block, gap_s) for block in range(MAX_FOLDS)]
@@ -42,8 +42,8 @@ def _hold_out_recordings(timelines: Sequence[Timeline], group: int, groups: int)
     return Fold([line.scored & ~held for line, held in zip(timelines, test, strict=True)], test)
 
 
-def _classes_to_learn(timelines: Sequence[Timeline], fold: Fold) -> int:
-    targets = [line.targets[train] for line, train in zip(timelines, fold.train, strict=True)]
+def count_classes(timelines: Sequence[Timeline], masks: Masks) -> int:
+    targets = [line.targets[mask] for line, mask in zip(timelines, masks, strict=True)]
     return len(np.unique(np.concatenate(targets)))
 
 

@@ -46,15 +46,18 @@ def load_recipe(name_or_path: str, settings: Sequence[str] = ()) -> Recipe:
     return _with_settings(path.stem, tables, settings)
 
 
+def can_train_further(front_end: dict[str, Any]) -> bool:
+    """Weights carry over only in a single network whose input is not fitted to the recordings."""
+    is_single = front_end.get("network") not in (None, "p300-ensemble")
+    return is_single and front_end.get("spatial") not in ("pca", "ica")
+
+
 def recipe_of(model: Model, name: str | None, settings: Sequence[str]) -> Recipe:
     """The recipe that a network was trained by, to go on from it."""
     training = model.info.training
     tables = copy.deepcopy(training.options)
     front_end = tables.get("front_end", {})
-    if front_end.get("network") in (None, "p300-ensemble") or front_end.get("spatial") in (
-        "pca",
-        "ica",
-    ):
+    if not can_train_further(front_end):
         raise InputError(
             "--init needs a single network with no fitted spatial stage, and its "
             f"recipe is {training.recipe}"

@@ -36,7 +36,7 @@ class LslSource:
         given_uv = None if config.unit is None else given_unit(config.unit)
         eeg = find(config.lsl, should_stop)
         self.name, self.rate, self.amplifier = f"the LSL stream {eeg.name}", eeg.rate, Amplifier()
-        if eeg.is_text or not eeg.rate:
+        if eeg.is_markers:
             raise InputError(f"{self.name} has no regular signal; for markers use --lsl-markers")
         scales = self._scales(eeg, given_uv)
         self._scale = np.array([[scale or 1.0] for scale in scales])
@@ -47,7 +47,7 @@ class LslSource:
             self.channels = apply_wiring(config.wiring, len(scales), self.name)
         self._eeg, self._markers = Inlet(eeg), None
         if markers := config.lsl_markers or (needs_events and only_marker_stream()):
-            if (stream := find(markers, should_stop)).rate and not stream.is_text:
+            if not (stream := find(markers, should_stop)).is_markers:
                 raise InputError(f"the LSL stream {markers} is a signal, and has no markers")
             self._markers = Inlet(stream)
             self.name += f" with the markers of {markers}"

@@ -22,7 +22,8 @@ class Stream:
     name: str
     host: str
     rate: float
-    is_text: bool
+    is_markers: bool
+    """Of text, or with no regular rate."""
     labels: list[str]
     units: list[str]
     info: Any = dataclasses.field(compare=False)
@@ -55,10 +56,10 @@ def find(name: str, give_up: Callable[[], bool], host: str | None = None) -> Str
 
 
 def only_marker_stream() -> str:
-    def is_text(info: Any) -> bool:
+    def is_markers(info: Any) -> bool:
         return info.type().lower() == "markers" and not info.source_id().startswith("edgebci:")
 
-    names = [str(info.name()) for info in _search(is_text, lambda: False)[0]]
+    names = [str(info.name()) for info in _search(is_markers, lambda: False)[0]]
     if len(names) != 1:
         raise InputError(
             "this model decides once for each event; name their stream with --lsl-markers. "
@@ -87,5 +88,5 @@ def _describe(info: Any) -> Stream:
         labels.append(entry.child_value("label") or f"EEG {number}")
         units.append(named_unit(entry.child_value("unit")))
         entry = entry.next_sibling("channel")
-    is_text = info.channel_format() == lsl.cf_string
-    return Stream(name, info.hostname(), info.nominal_srate(), is_text, labels, units, info)
+    is_markers = info.channel_format() == lsl.cf_string or not info.nominal_srate()
+    return Stream(name, info.hostname(), info.nominal_srate(), is_markers, labels, units, info)

@@ -58,7 +58,7 @@ class Inlet:
 
     @property
     def is_connecting(self) -> bool:
-        return not self.connections or self._reconnector.busy or self._inlet is None
+        return self._reconnector.busy or self._inlet is None
 
     def _connect(self, stream: Stream) -> bool:
         with contextlib.suppress(RuntimeError):  # All of pylsl's errors
@@ -93,7 +93,7 @@ class Inlet:
             if chunk := self._take():
                 self._heard_s = now_s
                 return chunk
-            if self._stream.is_text or not self._stream.rate:
+            if self._stream.is_markers:
                 return None  # Markers may be hours apart.
             if now_s - self._heard_s < _RECONNECT_AFTER_S:
                 return None

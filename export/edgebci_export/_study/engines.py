@@ -78,6 +78,7 @@ def _end_with_parent() -> None:
 
 
 def run_locally(jobs: Sequence[Job], workers: int) -> Finished:
+    versions = library_versions()
     waiting = collections.deque((job, 1) for job in jobs)
     idle: list[_Worker] = []
     busy: dict[object, tuple[_Worker, Job, int]] = {}
@@ -87,7 +88,7 @@ def run_locally(jobs: Sequence[Job], workers: int) -> Finished:
                 worker, (job, attempt) = idle.pop() if idle else _Worker(), waiting.popleft()
                 busy[worker.pipe] = worker, job, attempt
                 try:
-                    worker.pipe.send((job, library_versions()))
+                    worker.pipe.send((job, versions))
                 except OSError:
                     continue  # It has died, which reading from it will show.
             for pipe in wait([worker.pipe for worker, _, _ in busy.values()]):

@@ -15,7 +15,7 @@ from edgebci._errors import InputError
 from edgebci._files import read_text
 
 from .._labels import ClassMap
-from .._options import Network
+from .._recipe import can_train_further
 from .cohort import Cohort, Person
 from .variants import Variant, prior_file
 
@@ -113,12 +113,7 @@ def make_jobs(
 
 
 def _check_fine_tuning(variant: Variant) -> None:
-    front_end = variant.options.front_end
-    if (
-        not isinstance(front_end, Network)
-        or front_end.network == "p300-ensemble"
-        or front_end.spatial in ("pca", "ica")
-    ):
+    if not can_train_further(dataclasses.asdict(variant.options.front_end)):
         raise InputError(
             "--protocol fine-tune needs a single network with no fitted spatial stage, such as "
             f"eegnet, unlike {variant.recipe}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgebci._arrays import Indices
 
-from .._folds import Fold, Masks, trial_folds
+from .._folds import Fold, count_classes, trial_folds
 from .._timeline import Timeline
 from .plan import Design
 
@@ -23,15 +23,11 @@ def by_run(lines: Sequence[Timeline], design: Design, gap_s: float) -> list[Fold
         )
         for held in range(max(turns) + 1)
     ]
-    everything = _classes(lines, [line.scored for line in lines])
-    if all(_classes(lines, fold.train) == everything for fold in folds):
+    everything = count_classes(lines, [line.scored for line in lines])
+    if all(count_classes(lines, fold.train) == everything for fold in folds):
         return folds
     warnings.warn("too few runs to hold one out, so this person is split by k-fold", stacklevel=2)
     return by_trial(lines, design, gap_s)
-
-
-def _classes(lines: Sequence[Timeline], masks: Masks) -> set[int]:
-    return {n for line, mask in zip(lines, masks, strict=True) for n in line.targets[mask].tolist()}
 
 
 def by_trial(lines: Sequence[Timeline], design: Design, gap_s: float) -> list[Fold]:
